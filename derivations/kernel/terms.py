@@ -1,0 +1,299 @@
+"""Matrix expressions, exactly as they were written. Building one checks its shapes and simplifies nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+Dim = tuple[int | str, ...]
+"""A dimension, as the sizes of its blocks: `("n",)`, `(3,)`, `("n", "m")`. A name is any size from 1."""
+
+ONE: Dim = (1,)
+BOUND = "#"
+"""The stage variable that runs inside a sum or a product."""
+
+
+class KernelError(ValueError):
+    """A term, a declaration or a proof step that the kernel does not accept."""
+
+
+def require(condition: object, message: str) -> None:
+    if not condition:
+        raise KernelError(message)
+
+
+def same_size(a: Dim, b: Dim) -> bool:
+    def size(dim: Dim) -> tuple[int, list[str]]:
+        return sum(d for d in dim if isinstance(d, int)), sorted(d for d in dim if isinstance(d, str))
+
+    return a == b or size(a) == size(b)
+
+
+@dataclass(frozen=True, order=True)
+class Stage:
+    """`offset + sum(count * variable)`. No part is negative, so a stage is always a natural number."""
+
+    offset: int = 0
+    counts: tuple[tuple[str, int], ...] = ()
+
+    def __post_init__(self) -> None:
+        names = self.variables
+        require(type(self.offset) is int and self.offset >= 0, "a stage cannot be negative")
+        require(all(type(c) is int and c > 0 for _, c in self.counts), "a stage cannot be negative")
+        require(list(names) == sorted(set(names)), "a stage lists its variables once, in order")
+
+    @staticmethod
+    def of(value: Stage | int | str) -> Stage:
+        if isinstance(value, Stage):
+            return value
+        return Stage(value) if isinstance(value, int) else Stage(0, ((value, 1),))
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(name for name, _ in self.counts)
+
+    def __add__(self, other: Stage | int | str) -> Stage:
+        if isinstance(other, int):
+            return Stage(self.offset + other, self.counts)
+        other, counts = Stage.of(other), dict(self.counts)
+        for name, count in other.counts:
+            counts[name] = counts.get(name, 0) + count
+        return Stage(self.offset + other.offset, tuple(sorted(counts.items())))
+
+    def substitute(self, values: Mapping[str, Stage]) -> Stage:
+        result = Stage(self.offset)
+        for name, count in self.counts:
+            value = values.get(name, Stage.of(name))
+            result += Stage(count * value.offset, tuple((v, count * c) for v, c in value.counts))
+        return result
+
+    def exceeds(self, other: Stage, by: int = 0) -> bool:
+        """Is `self > other + by`, whatever the variables are?"""
+        counts = dict(self.counts)
+        return self.offset > other.offset + by and all(counts.get(v, 0) >= c for v, c in other.counts)
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """A real matrix; a scalar is a 1 x 1 matrix.
+
+    | op | args | data | stage |
+    |---|---|---|---|
+    | symbol | | (name, rows, cols) | its index, if it has one |
+    | number | | a Fraction | |
+    | stage | | | this stage, as a scalar |
+    | identity, zero | | (rows, cols) | |
+    | add | X, Y, ... | | |
+    | mul | X, Y | | |
+    | scale, divide | (s, X) is s X; (X, s) is X / s | | |
+    | neg, transpose, inv, pinv, trace, norm, sqrt, expect | X | | |
+    | diff | a scalar f, a symbol X | | |
+    | block | the entries, row by row | the number in each row | |
+    | power | X | | the exponent |
+    | sum, product | a body f in the variable `BOUND` | | n, in f(n-1) + ... + f(0) and f(n-1) ... f(0) |
+    """
+
+    op: str
+    args: tuple[Term, ...] = ()
+    data: Any = None
+    stage: Stage | None = None
+    rows: Dim = field(init=False, repr=False)
+    cols: Dim = field(init=False, repr=False)
+    variables: frozenset[str] = field(init=False, repr=False)
+    _hash: int = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        rows, cols = _shape(self)
+        free = frozenset[str]().union(*(a.variables for a in self.args))
+        free -= {BOUND} if self.op in ("sum", "product") else set()
+        free |= set(self.stage.variables if self.stage else ())
+        self.__dict__.update(rows=rows, cols=cols, variables=free, _hash=hash(self._key))
+
+    @property
+    def _key(self) -> tuple[Any, ...]:
+        return self.op, self.args, self.data, self.stage
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Term) and self._hash == other._hash and self._key == other._key
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:  # hashes differ between processes
+        return Term, self._key
+
+    @property
+    def name(self) -> str:
+        """The name of a symbol."""
+        return self.data[0]
+
+    @property
+    def is_scalar(self) -> bool:
+        return self.rows == ONE == self.cols
+
+    @property
+    def T(self) -> Term:
+        return Term("transpose", (self,))
+
+    def __add__(self, other: Term | int) -> Term:
+        return Term("add", (self, number(other) if isinstance(other, int) else other))
+
+    def __neg__(self) -> Term:
+        return Term("neg", (self,))
+
+    def __sub__(self, other: Term | int) -> Term:
+        return self + -(number(other) if isinstance(other, int) else other)
+
+    def __matmul__(self, other: Term) -> Term:
+        return Term("mul", (self, other))
+
+    def __mul__(self, other: Term) -> Term:
+        """The product, in which a 1 x 1 factor acts as a scalar."""
+        if self.is_scalar:
+            return Term("scale", (self, other))
+        return Term("scale", (other, self)) if other.is_scalar and self.cols != ONE else self @ other
+
+    def __rmul__(self, other: int | Fraction) -> Term:
+        return number(other) * self
+
+    def substitute(self, values: Mapping[str, Stage]) -> Term:
+        """This term with stages in place of its free stage variables."""
+        done: dict[Term, Term] = {}
+
+        def visit(term: Term) -> Term:
+            if term.variables.isdisjoint(values):
+                return term
+            if term not in done:
+                if term.op in ("sum", "product"):
+                    inner = {v: s for v, s in values.items() if v != BOUND and v in term.args[0].variables}
+                    require(all(BOUND not in s.variables for s in inner.values()), "sums cannot be nested")
+                    args = (term.args[0].substitute(inner),)
+                else:
+                    args = tuple(map(visit, term.args))
+                done[term] = Term(term.op, args, term.data, term.stage and term.stage.substitute(values))
+            return done[term]
+
+        return visit(self)
+
+    def at(self, stage: Stage | int | str, variable: str = "k") -> Term:
+        return self.substitute({variable: Stage.of(stage)})
+
+    def walk(self) -> Iterator[Term]:
+        """Each distinct subterm once, parts before the whole."""
+        seen: set[Term] = set()
+        stack = [(self, False)]
+        while stack:
+            term, ready = stack.pop()
+            if ready:
+                yield term
+            elif term not in seen:
+                seen.add(term)
+                stack += [(term, True), *((a, False) for a in reversed(term.args))]
+
+
+def _shape(t: Term) -> tuple[Dim, Dim]:
+    """The shape of a term. Raises if the term is malformed, or its parts do not fit."""
+    if t.op != "symbol":
+        require((t.stage is not None) == (t.op in ("stage", "power", "sum", "product")), "misplaced stage")
+    match t.op, t.args, t.data:
+        case ("symbol", (), (str(), rows, cols)) | ("identity" | "zero", (), (rows, cols)):
+            sizes = (*rows, *cols)
+            require(rows and cols, "a dimension cannot be empty")
+            require(all(type(d) is str or (type(d) is int and d > 0) for d in sizes), "a size is at least 1")
+            require(t.op != "identity" or rows == cols, "an identity is square")
+            return rows, cols
+        case ("number", (), Fraction()) | ("stage", (), None):
+            return ONE, ONE
+        case "add", (X, *rest), None if all(
+            same_size(X.rows, Y.rows) and same_size(X.cols, Y.cols) for Y in rest
+        ):
+            return X.rows, X.cols
+        case "mul", (X, Y), None if same_size(X.cols, Y.rows):
+            return X.rows, Y.cols
+        case ("scale", (s, X), None) | ("divide", (X, s), None) if s.is_scalar:
+            return X.rows, X.cols
+        case "diff", (f, X), None if f.is_scalar and X.op == "symbol":
+            return X.rows, X.cols
+        case "neg" | "expect" | "sum", (X,), None:
+            return X.rows, X.cols
+        case "transpose" | "pinv", (X,), None:
+            return X.cols, X.rows
+        case "inv" | "power" | "product", (X,), None if same_size(X.rows, X.cols):
+            return X.cols, X.rows
+        case "trace", (X,), None if same_size(X.rows, X.cols):
+            return ONE, ONE
+        case "norm" | "sqrt", (X,), None if t.op == "norm" or X.is_scalar:
+            return ONE, ONE
+        case "block", (_, *_), tuple() if min(t.data, default=0) > 0 and sum(t.data) == len(t.args):
+            grid = block_rows(t)
+            widths = [tuple(d for X in row for d in X.cols) for row in grid]
+            heights = all(same_size(row[0].rows, X.rows) for row in grid for X in row)
+            if heights and all(same_size(widths[0], width) for width in widths):
+                return tuple(d for row in grid for d in row[0].rows), widths[0]
+    shapes = ", ".join(" x ".join("+".join(map(str, d)) for d in (a.rows, a.cols)) for a in t.args)
+    raise KernelError(f"{t.op} does not apply to the shapes [{shapes}]")
+
+
+def block_rows(term: Term) -> list[list[Term]]:
+    entries = iter(term.args)
+    return [[next(entries) for _ in range(count)] for count in term.data]
+
+
+def symbol(name: str, rows: Dim = ONE, cols: Dim = ONE, stage: Stage | int | str | None = None) -> Term:
+    return Term("symbol", (), (name, rows, cols), None if stage is None else Stage.of(stage))
+
+
+def number(value: int | Fraction) -> Term:
+    return Term("number", (), Fraction(value))
+
+
+def stage_value(stage: Stage | int | str) -> Term:
+    return Term("stage", stage=Stage.of(stage))
+
+
+def identity(dim: Dim) -> Term:
+    return Term("identity", (), (dim, dim))
+
+
+def zero(rows: Dim, cols: Dim) -> Term:
+    return Term("zero", (), (rows, cols))
+
+
+def block(grid: Sequence[Sequence[Term]]) -> Term:
+    return Term("block", tuple(X for row in grid for X in row), tuple(map(len, grid)))
+
+
+def power(X: Term, exponent: Stage | int | str) -> Term:
+    return Term("power", (X,), stage=Stage.of(exponent))
+
+
+def inv(X: Term) -> Term:
+    return Term("inv", (X,))
+
+
+def pinv(X: Term) -> Term:
+    return Term("pinv", (X,))
+
+
+def trace(X: Term) -> Term:
+    return Term("trace", (X,))
+
+
+def norm(X: Term) -> Term:
+    return Term("norm", (X,))
+
+
+def sqrt(s: Term) -> Term:
+    return Term("sqrt", (s,))
+
+
+def expect(X: Term) -> Term:
+    return Term("expect", (X,))
+
+
+def diff(f: Term, X: Term) -> Term:
+    return Term("diff", (f, X))
