@@ -1,1 +1,22 @@
 """The `lqproof` command. Each command imports its work when it runs, so that `--help` stays quick."""
+
+import sys
+
+import typer
+
+from ...derivations.errors import InputError
+
+app = typer.Typer(
+    help="Check proofs, write derivation reports and test solvers for linear-quadratic games.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+def main() -> None:
+    try:
+        app()
+    except InputError as error:
+        print(f"lqproof: {error}", file=sys.stderr)
+        sys.exit(2)
