@@ -127,7 +127,7 @@ class Theory:
         for X in term.walk():
             if X.op == "symbol":
                 require(X.name in self.names, f"{X.name} is not declared")
-                require(X == self.names[X.name].symbol(X.stage or 0), f"{X.name} is not used as declared")
+                require(self.names[X.name].symbol(X.stage or 0) == X, f"{X.name} is not used as declared")
 
     def reach(self, terms: Iterable[Term]) -> Iterator[Declaration]:
         """The declarations that these terms rest on, directly or through definitions."""

@@ -1,0 +1,247 @@
+"""The normal form: a term as blocks of noncommutative polynomials. Equal forms have equal values.
+
+A letter is a block of something irreducible (a symbol, an inverse, a moment), or its transpose. A word is a
+product of letters. A loop is the trace of a word, stored as its least rotation or reflection; every scalar,
+such as rho or x'Px, is a loop. A monomial is a product of loops times a word.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from .model import WILD, Model
+from .terms import Dim, KernelError, Term, block_rows, require
+
+Word = tuple[int, ...]
+Monomial = tuple[tuple[Word, ...], Word]
+Polynomial = dict[Monomial, Fraction]
+UNIT: Monomial = ((), ())
+LARGEST_PRODUCT = 200_000
+LONGEST_MONOMIAL = 2_000
+
+
+@dataclass(frozen=True)
+class Letter:
+    """Block (i, j) of a term, or the expectation of a word; `flip` is the letter of its transpose."""
+
+    source: tuple[Term, int, int] | Word
+    transposed: bool
+    rows: int | str
+    cols: int | str
+    degree: int
+    flip: int
+
+
+@dataclass(frozen=True)
+class Form:
+    rows: Dim
+    cols: Dim
+    blocks: list[list[Polynomial]]
+
+    @property
+    def key(self) -> Hashable:
+        return self.rows, self.cols, tuple(frozenset(p.items()) for row in self.blocks for p in row)
+
+    @property
+    def is_zero(self) -> bool:
+        return not any(map(any, self.blocks))
+
+
+def collect(terms: Iterable[tuple[Monomial, Fraction]]) -> Polynomial:
+    result: Polynomial = {}
+    for monomial, c in terms:
+        result[monomial] = result[monomial] + c if monomial in result else c
+    return {monomial: c for monomial, c in result.items() if c}
+
+
+class Algebra:
+    """Normal forms over one model. With `entrywise`, a dimension that is a number splits into blocks of 1."""
+
+    def __init__(self, model: Model, entrywise: bool, spend: Callable[[int], object] = int) -> None:
+        self.model, self.entrywise, self.spend = model, entrywise, spend
+        self.letters: list[Letter] = []
+        self._numbers: dict[Hashable, int] = {}
+        self._forms: dict[Term, Form] = {}
+
+    def form(self, term: Term) -> Form:
+        if term not in self._forms:
+            self.spend(1)
+            self._forms[term] = self._normalise(term)
+        return self._forms[term]
+
+    def _normalise(self, term: Term) -> Form:
+        rows, cols = self.split(term.rows), self.split(term.cols)
+
+        def build(entry: Callable[[int, int], Polynomial], rows: Dim = rows, cols: Dim = cols) -> Form:
+            self.spend(len(rows) * len(cols))
+            return Form(rows, cols, [[entry(i, j) for j in range(len(cols))] for i in range(len(rows))])
+
+        def total(polynomials: Iterable[Polynomial]) -> Polynomial:
+            return collect(item for p in polynomials for item in p.items())
+
+        if term.op == "symbol":
+            self.model.theory.check(term)
+        if unfolded := self.model.unfold(term):
+            parts, op = [self.form(unfolded)], "add"
+        else:
+            parts, op = [self.form(X) for X in term.args], term.op
+        match op, parts:
+            case "zero", _:
+                return build(lambda i, j: {})
+            case "identity", _:
+                return build(lambda i, j: {UNIT: Fraction(1)} if i == j else {})
+            case "number", _:
+                return build(lambda i, j: collect([(UNIT, term.data)]))
+            case "stage", _ if term.stage and (term.stage.offset or [c for _, c in term.stage.counts] != [1]):
+                counts = [(Term("stage", stage=term.stage.of(v)), Fraction(c)) for v, c in term.stage.counts]
+                linear = [(m, c) for v, c in counts for m in self.form(v).blocks[0][0]]
+                return build(lambda i, j: collect([(UNIT, Fraction(term.stage.offset if term.stage else 0)), *linear]))
+            case "add", _:
+                require(all((X.rows, X.cols) == (rows, cols) for X in parts), "the blocks do not line up")
+                return build(lambda i, j: total(X.blocks[i][j] for X in parts))
+            case "neg", [X]:
+                return build(lambda i, j: {m: -c for m, c in X.blocks[i][j].items()})
+            case "transpose", [X]:
+                return build(lambda i, j: self.transpose(X.blocks[j][i]))
+            case "scale", [s, X]:
+                return build(lambda i, j: self.multiply(s.blocks[0][0], X.blocks[i][j]))
+            case "mul", [X, Y]:
+                require(X.cols == Y.rows, "the blocks do not line up")
+                return build(lambda i, j: total(self.multiply(p, q[j]) for p, q in zip(X.blocks[i], Y.blocks, strict=True)))
+            case "trace", [X]:
+                require(X.rows == X.cols, "the blocks do not line up")
+                return build(lambda *_: total(self.trace(X.blocks[i][i], d) for i, d in enumerate(X.rows)))
+            case "expect", [X]:
+                return build(lambda i, j: total(self._expect(m, c) for m, c in X.blocks[i][j].items()))
+            case "block", _:
+                blocks: list[list[Polynomial]] = []
+                for row in ([self.form(X) for X in row] for row in block_rows(term)):
+                    fits = all(X.rows == row[0].rows for X in row) and sum((X.cols for X in row), ()) == cols
+                    require(fits, "the blocks do not line up")
+                    blocks += [[p for X in row for p in X.blocks[i]] for i in range(len(row[0].rows))]
+                return Form(rows, cols, blocks)
+            case "inv", [Form(blocks=[[p]])] if list(p) == [UNIT]:
+                return build(lambda i, j: {UNIT: 1 / p[UNIT]})
+        key, degree = (op, term.data, term.stage, *(X.key for X in parts)), self.model.degree(term)
+        return build(lambda i, j: self.word((self._letter((key, i, j), (term, i, j), rows[i], cols[j], degree),)))
+
+    def split(self, dim: Dim) -> Dim:
+        if not self.entrywise:
+            return dim
+        require(all(isinstance(d, str) or d <= 100 for d in dim), "too many entries")
+        return tuple(part for d in dim for part in ((d,) if isinstance(d, str) else (1,) * d))
+
+    def _letter(
+        self, key: Hashable, source: tuple[Term, int, int] | Word, rows: int | str, cols: int | str, degree: int
+    ) -> int:
+        if key not in self._numbers:
+            a = self._numbers[key] = len(self.letters)
+            symmetric = rows == 1 == cols or (key is source and source == self.flip(source))  # type: ignore[arg-type]
+            self.letters.append(Letter(source, False, rows, cols, degree, a if symmetric else a + 1))
+            if not symmetric:
+                self.letters.append(Letter(source, True, cols, rows, degree, a))
+        return self._numbers[key]
+
+    def flip(self, word: Word) -> Word:
+        return tuple(self.letters[a].flip for a in reversed(word))
+
+    def loop(self, word: Word) -> Word:
+        return min(w[i:] + w[:i] for w in (word, self.flip(word)) for i in range(len(word)))
+
+    def monomial(self, loops: tuple[Word, ...], word: Word) -> Monomial:
+        """Takes every 1 x 1 stretch out of the word, as a loop."""
+        rest: list[int] = []
+        start = None
+        for a in word:
+            if self.letters[a].rows == 1:
+                start = len(rest)
+            rest.append(a)
+            if self.letters[a].cols == 1 and start is not None:
+                loops += (self.loop(tuple(rest[start:])),)
+                del rest[start:]
+                start = None
+        require(len(loops) + len(word) <= LONGEST_MONOMIAL, "a product is too long")
+        return tuple(sorted(loops)), tuple(rest)
+
+    def word(self, word: Word, loops: tuple[Word, ...] = (), c: Fraction = Fraction(1)) -> Polynomial:
+        return {self.monomial(loops, word): c}
+
+    def multiply(self, p: Polynomial, q: Polynomial) -> Polynomial:
+        require(len(p) * len(q) <= LARGEST_PRODUCT, "a product has too many terms")
+        self.spend(len(p) * len(q))
+        return collect((self.monomial(s + t, u + v), c * d) for (s, u), c in p.items() for (t, v), d in q.items())
+
+    def transpose(self, p: Polynomial) -> Polynomial:
+        return {(loops, self.flip(word)): c for (loops, word), c in p.items()}
+
+    def trace(self, p: Polynomial, size: int | str) -> Polynomial:
+        """The trace of a block that is `size` x `size`."""
+        if isinstance(size, int):
+            of_identity = collect([(UNIT, Fraction(size))])
+        else:
+            source = Term("trace", (Term("identity", (), ((size,), (size,))),))
+            of_identity = self.word((self._letter(("size", size), (source, 0, 0), 1, 1, 0),))
+        closed = collect((self.monomial((*s, self.loop(u)), ()), c) for (s, u), c in p.items() if u)
+        return collect([*closed.items(), *self.multiply({m: c for m, c in p.items() if not m[1]}, of_identity).items()])
+
+    def _expect(self, monomial: Monomial, c: Fraction) -> Polynomial:
+        """Brings the random letters, two at most, into one word, and replaces them by their moment."""
+        letters, (loops, word) = self.letters, monomial
+        degree = sum(letters[a].degree for w in (*loops, word) for a in w)
+        require(degree < WILD, "an expectation is taken of something that is not at most quadratic")
+
+        def places(w: Word) -> list[int]:
+            return [i for i, a in enumerate(w) if letters[a].degree]
+
+        def turns(loop: Word) -> list[Word]:
+            """The ways to write a loop that start with a random letter."""
+            return [w[i:] + w[:i] for w in (loop, self.flip(loop)) for i in places(w)]
+
+        def row(loop: Word) -> Word:
+            found = [w for w in turns(loop) if letters[w[0]].rows == 1]
+            require(found, "this moment of a random matrix is not supported")
+            return found[0]
+
+        def replace(w: Word) -> Polynomial:
+            first, last = places(w)[0], places(w)[-1] + 1
+            return self.multiply(self.multiply(self.word(w[:first]), self._moment(w[first:last])), self.word(w[last:]))
+
+        fixed = tuple(loop for loop in loops if not places(loop))
+        match [loop for loop in loops if places(loop)], places(word):
+            case [], []:
+                return {monomial: c}
+            case [], _:
+                inner, word = replace(word), ()
+            case [loop], []:
+                w = min(turns(loop), key=lambda w: (places(w)[-1], letters[w[0]].cols != 1, w))
+                inner = self.trace(replace(w), letters[w[0]].rows)
+            case [first, second], []:
+                inner = replace(self.flip(row(first)) + row(second))
+            case [loop], [i] if letters[word[i]].cols == 1:
+                inner, word = replace(word[: i + 1] + row(loop) + word[i + 1 :]), ()
+            case [loop], [i] if letters[word[i]].rows == 1:
+                inner, word = replace(word[:i] + self.flip(row(loop)) + word[i:]), ()
+            case _:
+                raise KernelError("this moment of a random matrix is not supported")
+        return self.multiply(inner, self.word(word, fixed, c))
+
+    def _moment(self, core: Word) -> Polynomial:
+        """The expectation of a word whose first and last letters, and no others, are random."""
+        a, b = self.letters[core[0]], self.letters[core[-1]]
+        match a.source, b.source:
+            case (Term(op="symbol") as X, i, _), (Term(op="symbol") as Y, j, _):
+                declared = self.model.theory.names[X.name]
+                if len(core) == 1 and declared.kind == "noise":
+                    return {}
+                if len(core) > 1 and self.model.independent(X, Y):
+                    left = self.multiply(self._moment(core[:1]), self.word(core[1:-1]))
+                    return self.multiply(left, self._moment(core[-1:]))
+                if len(core) == 2 and declared.kind == "noise" and X == Y and a.cols == 1:
+                    covariance = self.form(declared.terms[0].at(X.stage or 0))
+                    require(covariance.rows == covariance.cols == self.split(X.rows), "the blocks do not line up")
+                    return covariance.blocks[i][j]
+        least = min(core, self.flip(core))
+        letter = self._letter(least, least, self.letters[least[0]].rows, self.letters[least[-1]].cols, 0)
+        return self.word((letter if least == core else self.letters[letter].flip,))

@@ -1,0 +1,181 @@
+"""The rules of inference. Theorems are made here and nowhere else."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .algebra import Algebra
+from .axioms import AXIOMS, null, relate
+from .model import Model
+from .statements import Fact, Statement, Theory
+from .terms import Stage, Term, require, stage_value
+
+RULES = (
+    "hypothesis", "definition", "assume", "cut", "instantiate", "axiom", "combine", "rewrite", "contradiction",
+    "induction", "lemma",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Theorem:
+    """Under the named hypotheses, for all values of the stage variables: `assumptions` imply `fact`."""
+
+    fact: Fact
+    assumptions: Mapping[Hashable, Fact]
+    hypotheses: frozenset[str]
+    rule: str
+    arguments: tuple[Any, ...]
+    premises: tuple[Theorem, ...]
+
+
+def sides(fact: Fact) -> tuple[str, Term]:
+    """The fact as `X relation 0`. Stages are whole numbers, so k < N is N - k - 1 >= 0."""
+    left, relation, right = fact.left, fact.relation, fact.right
+    if relation in ("<", "<="):
+        left, relation, right = right, relation.replace("<", ">"), left
+    if relation == ">" and left.op == "stage" == right.op:
+        return ">=", left - right - 1
+    return relation, left if right.op == "zero" else left - right
+
+
+class Kernel:
+    """Each rule takes its premises, then its arguments, and raises `KernelError` where it does not apply."""
+
+    def __init__(self, theory: Theory, entrywise: bool = False, spend: Callable[[int], object] = int) -> None:
+        self.theory = theory
+        self.model = Model(theory)
+        self.algebra = Algebra(self.model, entrywise, spend)
+
+    def key(self, fact: Fact) -> Hashable:
+        """Facts with the same key say the same."""
+        relation, X = sides(fact)
+        return relation, self.algebra.form(X).key
+
+    def _match(self, premises: Sequence[Theorem], needed: Sequence[Fact]) -> None:
+        require(len(premises) == len(needed), f"{len(needed)} premises are needed")
+        for i, (premise, fact) in enumerate(zip(premises, needed, strict=True)):
+            require(self.key(premise.fact) == self.key(fact), f"premise {i + 1} is not the one needed")
+
+    def _free(self, variables: Iterable[str]) -> set[str]:
+        return set(variables) - set(self.theory.horizons)
+
+    def _make(
+        self, fact: Fact, premises: Sequence[Theorem], step: tuple[Any, ...], assumed: Iterable[Fact] | None = None
+    ) -> Theorem:
+        """Unless `assumed` is given, the theorem assumes all that its premises do."""
+        self.key(fact)
+        if assumed is None:
+            assumptions = {key: a for p in premises for key, a in p.assumptions.items()}
+        else:
+            assumptions = {self.key(a): a for a in assumed}
+        used = frozenset([step[1]] if step[0] == "hypothesis" else []).union(*(p.hypotheses for p in premises))
+        return Theorem(fact, assumptions, used, step[0], step[1:], tuple(premises))
+
+    def hypothesis(self, premises: Sequence[Theorem], name: str, i: int) -> Theorem:
+        """Part i of what a hypothesis asserts."""
+        parts = [c for h in self.theory.hypotheses if h.name == name for c in self.model.content(h)]
+        require(not premises and 0 <= i < len(parts), f"there is no such hypothesis as {name!r}")
+        return self._make(parts[i].fact, (), ("hypothesis", name, i), parts[i].given)
+
+    def definition(self, premises: Sequence[Theorem], name: str, i: int) -> Theorem:
+        """Initial value i of a process or, after the last of them, its recursion."""
+        process = self.theory.names.get(name)
+        require(process and process.kind == "process" and 0 <= i < len(process.terms), "no such definition")
+        process = self.theory.names[name]
+        stage = Stage(i) if i < len(process.initial) else Stage.of("k") + i
+        return self._make(Fact(process.symbol(stage), "==", process.terms[i]), premises, ("definition", name, i))
+
+    def assume(self, premises: Sequence[Theorem], fact: Fact) -> Theorem:
+        return self._make(fact, premises, ("assume", fact), [fact])
+
+    def cut(self, premises: Sequence[Theorem]) -> Theorem:
+        """The first premise, with the assumptions that the others prove replaced by what those assume."""
+        main, *others = premises
+        proved = {self.key(p.fact) for p in others}
+        kept = [a for key, a in main.assumptions.items() if key not in proved]
+        return self._make(main.fact, premises, ("cut",), kept + [a for p in others for a in p.assumptions.values()])
+
+    def instantiate(self, premises: Sequence[Theorem], values: Mapping[str, Stage]) -> Theorem:
+        (p,) = premises
+        require(self._free(values) == set(values), "a horizon has one fixed value")
+        assumed = [a.substitute(values) for a in p.assumptions.values()]
+        return self._make(p.fact.substitute(values), premises, ("instantiate", dict(values)), assumed)
+
+    def axiom(self, premises: Sequence[Theorem], name: str, *terms: Term) -> Theorem:
+        require(name in AXIOMS, f"there is no axiom {name!r}")
+        *needed, conclusion = AXIOMS[name](*terms)
+        self._match(premises, needed)
+        return self._make(conclusion, premises, ("axiom", name, *terms))
+
+    def combine(self, premises: Sequence[Theorem], cofactors: Sequence[tuple[Term, int, Term]]) -> Theorem:
+        """From equations X_i = 0, the sum of L X_i R over the cofactors (L, i, R) is 0."""
+        equations = [sides(p.fact) for p in premises]
+        require(all(relation == "==" for relation, _ in equations), "only equations can be combined")
+        total = Term("add", tuple(L * equations[i][1] * R for L, i, R in cofactors))
+        return self._make(null(total), premises, ("combine", tuple(cofactors)))
+
+    def rewrite(self, premises: Sequence[Theorem], fact: Fact) -> Theorem:
+        """From `X relation 0` and Y - X = 0, `Y relation 0`. Where X and Y expand alike, the first will do."""
+        relation, Y = sides(fact)
+        X = sides(premises[0].fact)[1]
+        self._match(premises, [fact] if len(premises) == 1 else [relate(X, relation), null(Y - X)])
+        return self._make(fact, premises, ("rewrite", fact))
+
+    def contradiction(self, premises: Sequence[Theorem], X: Term) -> Theorem:
+        """If assuming X = 0 gives Y = 0, and Y is not 0, then X is not 0. X must not be random."""
+        Y = sides(premises[0].fact)[1]
+        self._match(premises, [null(Y), relate(Y, "!=")])
+        require(self.model.degree(X) == 0, "a random matrix may be 0 only sometimes")
+        assumed = [a for p in premises for key, a in p.assumptions.items() if key != self.key(null(X))]
+        return self._make(relate(X, "!="), premises, ("contradiction", X), assumed)
+
+    def induction(
+        self,
+        premises: Sequence[Theorem],
+        k: str,
+        goals: Sequence[Fact],
+        instances: Sequence[Mapping[str, Stage]],
+        limit: Stage | None,
+        backwards: bool,
+        i: int,
+    ) -> Theorem:
+        """Goal i, by induction on k for all the goals together. The premises are the bases, then the steps.
+
+        Forwards, from 0 and from k to k + 1; backwards, from `limit` and from k + 1 to k. With a limit, a step
+        may assume k < limit, and the result assumes k <= limit. A step may assume the goals at the stage it
+        comes from, with their other variables replaced as in `instances`. No other assumption may have a
+        stage variable.
+        """
+        require(self._free([k]) and not self._free(limit.variables if limit else ()), "a limit must be fixed")
+        require(all(self._free(values) - {k} == set(values) for values in instances), "a fixed stage is replaced")
+        require(limit or not backwards, "going backwards needs a limit")
+        now = Stage.of(k)
+        start, source, target = (limit, now + 1, now) if limit and backwards else (Stage(), now, now + 1)
+        self._match(premises, [goal.substitute({k: stage}) for stage in (start, target) for goal in goals])
+        allowed = [goal.substitute({**values, k: source}) for goal in goals for values in ({}, *instances)]
+        allowed += [Fact(stage_value(k), "<", stage_value(limit))] if limit else []
+        keys = set(map(self.key, allowed))
+        kept = [a for p in premises[: len(goals)] for a in p.assumptions.values()]
+        kept += [a for p in premises[len(goals) :] for key, a in p.assumptions.items() if key not in keys]
+        require(not any(self._free(a.variables) for a in kept), "an assumption depends on a stage")
+        kept += [Fact(stage_value(k), "<=", stage_value(limit))] if limit else []
+        step = ("induction", k, tuple(goals), tuple(instances), limit, backwards, i)
+        return self._make(goals[i], premises, step, kept)
+
+    def lemma(self, premises: Sequence[Theorem], name: str) -> Theorem:
+        """The same theorem, with a name for the reader."""
+        (p,) = premises
+        return self._make(p.fact, premises, ("lemma", name))
+
+    def establish(self, claim: Statement, theorems: Sequence[Theorem]) -> frozenset[str]:
+        """Checks that the theorems meet the claim's obligations, one each. Returns the hypotheses used."""
+        obligations = self.model.obligations(claim)
+        self._match(theorems, [clause.fact for clause in obligations])
+        for theorem, clause in zip(theorems, obligations, strict=True):
+            require(set(theorem.assumptions) <= set(map(self.key, clause.given)), "an assumption is left over")
+        for declaration in self.theory.reach(claim.terms):
+            for X in declaration.terms:
+                self.algebra.form(X)  # raises where an expectation may not exist
+        return frozenset[str]().union(*(theorem.hypotheses for theorem in theorems))
