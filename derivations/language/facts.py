@@ -1,0 +1,125 @@
+"""Turns the tree of a claim or a hypothesis into clauses."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import count, pairwise
+
+from ..kernel import terms
+from ..kernel.statements import Clause, Fact
+from ..kernel.terms import ONE, Term
+from .expressions import expression, same_shape, square
+from .reading import Draft, Reading, limited
+from .scope import Scope
+from .sizes import Unknown
+from .stages import Affine
+from .syntax import Node
+from .tokens import Misread
+
+PROPERTIES = ("symmetric", "psd", "pd", "invertible")
+
+
+def has_property(X: Term, name: str) -> Fact:
+    if name == "symmetric":
+        return Fact(X.T, "==", X)
+    nothing = terms.number(0) if X.is_scalar else terms.zero(X.rows, X.cols)
+    return Fact(X, {"psd": ">=", "pd": ">", "invertible": "invertible"}[name], nothing)
+
+
+def read_clauses(scope: Scope, node: Node) -> tuple[Clause, ...]:
+    return tuple(clause for part in node.parts for clause in _clause(scope, part))
+
+
+def read_term(scope: Scope, node: Node) -> Term:
+    reading = Reading(scope, before=node.at)
+    X = expression(reading, node, {})
+    reading.shift_to_start()
+    reading.require_sizes()
+    term = X.build()
+    scope.extent(term, node.at)
+    return term
+
+
+def _clause(scope: Scope, node: Node) -> list[Clause]:
+    chains, guards = node.parts[0].parts, node.parts[1].parts if len(node.parts) > 1 else ()
+    if guards and len(chains) > 1:
+        raise Misread(guards[0].at, "does this condition cover all the facts before it? Give each its own.")
+    clauses: list[Clause] = []
+    for chain in chains:
+        reading = Reading(scope, before=node.at)
+        facts = _chain(reading, chain, guard=False)
+        given = [fact for guard in guards for fact in _chain(reading, guard, guard=True)]
+        reading.shift_to_start()
+        reading.require_sizes()
+        conditions = tuple(build() for build in given)
+        clauses += [Clause(build(), conditions) for build in facts]
+    for clause in clauses:
+        for term in clause.terms:
+            scope.extent(term, node.at)
+    return clauses
+
+
+def _chain(reading: Reading, node: Node, guard: bool) -> list[Callable[[], Fact]]:
+    sides, relations = node.parts[::2], node.parts[1::2]
+    if not relations:
+        return [_property(reading, sides[0])]
+    stages = [reading.affine(side, {}) for side in sides]
+    drafts = [expression(reading, side, {}) for side in sides]
+    facts: list[Callable[[], Fact]] = []
+    for relation, (X, Y), (a, b) in zip(relations, pairwise(drafts), pairwise(stages), strict=True):
+        same_shape(reading, X, Y, relation.at, "the left side is {}, but the right side is {}")
+        if relation.text not in ("==", "!="):
+            square(reading, X, relation.at, f"the order {relation.text}", " It is not entrywise.")
+        if a and b and (a.counts or b.counts) and a.is_whole and b.is_whole:
+            reading.sizes.align([X.rows, X.cols], [ONE, ONE])
+            gap = limited(a + b * -1, relation, "a comparison of stages")
+            if not (guard and _sets_start(reading, gap, relation.text)):
+                facts.append(_between_stages(reading, a, relation.text, b))
+        else:
+            facts.append(lambda X=X, Y=Y, relation=relation: Fact(X.build(), relation.text, Y.build()))
+    _any_size(reading, drafts[0])
+    return facts
+
+
+def _sets_start(reading: Reading, gap: Affine, relation: str) -> bool:
+    """A condition such as `k >= 1` says where the clause starts, and is spent on the shift."""
+    if relation in ("<", "<="):
+        gap = gap * -1
+    if relation in ("==", "!=") or len(gap.counts) != 1:
+        return False
+    ((variable, slope),) = gap.counts.items()
+    if slope < 0 or variable in reading.scope.horizons:
+        return False
+    reading.start_at(variable, ((0 if "=" in relation else 1) - gap.offset) / slope)
+    return True
+
+
+def _between_stages(reading: Reading, a: Affine, relation: str, b: Affine) -> Callable[[], Fact]:
+    def build() -> Fact:
+        (left, to_right), (right, to_left) = reading.parts(a), reading.parts(b)
+        return Fact(terms.stage_value(left + to_left), relation, terms.stage_value(right + to_right))
+
+    return build
+
+
+def _property(reading: Reading, node: Node) -> Callable[[], Fact]:
+    if node.kind != "call" or node.parts[0].text not in PROPERTIES or len(node.parts) != 2:
+        raise Misread(
+            node.at, "this states nothing. Compare two sides with ==, <= or <, or write invertible(X)."
+        )
+    name, X = node.parts[0].text, expression(reading, node.parts[1], {})
+    square(reading, X, node.at, name)
+    _any_size(reading, X)
+    return lambda: has_property(X.build(), name)
+
+
+def _any_size(reading: Reading, X: Draft) -> None:
+    """A fact made of `I` and `0` alone, such as `I > 0`, is about every size."""
+    sizes = reading.sizes
+    sizes.settle()
+    rows, cols = sizes.resolve(X.rows), sizes.resolve(X.cols)
+    if len(rows) == 1 == len(cols) and isinstance(rows[0], Unknown) and isinstance(cols[0], Unknown):
+        names = (f"n{i or ''}" for i in count())
+        taken = {*reading.scope.dimensions, *reading.scope.places}
+        size = (next(name for name in names if name not in taken),) if rows == cols else ONE
+        sizes.align([rows, cols], [size, size])
