@@ -1,0 +1,106 @@
+"""Whether a fact holds on an instance, at given stages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from enum import Enum
+
+from flint import fmpq
+
+from ...derivations.kernel.statements import Clause, Fact
+from .errors import Undecided
+from .evaluation import Evaluator, Stages
+from .values import Value, precision
+
+
+class Truth(Enum):
+    HOLDS = "holds"
+    FAILS = "fails"
+    UNDECIDED = "undecided"
+    """Not broken, and not confirmed: balls that overlap, or one draw of a noise."""
+
+    def __invert__(self) -> Truth:
+        return {Truth.HOLDS: Truth.FAILS, Truth.FAILS: Truth.HOLDS}.get(self, self)
+
+
+def _truth(holds: bool, fails: bool) -> Truth:
+    return Truth.HOLDS if holds else Truth.FAILS if fails else Truth.UNDECIDED
+
+
+def _every(truths: Iterable[Truth]) -> Truth:
+    found = set(truths)
+    return _truth(found <= {Truth.HOLDS}, Truth.FAILS in found)
+
+
+def decide_clause(evaluator: Evaluator, clause: Clause, stages: Stages) -> Truth:
+    certain = True
+    for given in clause.given:
+        truth = decide(evaluator, given, stages)
+        if truth is Truth.FAILS:
+            return Truth.HOLDS
+        certain &= truth is Truth.HOLDS
+    truth = decide(evaluator, clause.fact, stages)
+    return truth if certain or truth is Truth.HOLDS else Truth.UNDECIDED
+
+
+def decide(evaluator: Evaluator, fact: Fact, stages: Stages) -> Truth:
+    """Does the fact hold almost surely? Raises `Unevaluable` if a side has no value."""
+    outcomes = range(evaluator.instance.outcomes)
+    return _every(decide_outcome(evaluator.seen(outcome=outcome), fact, stages) for outcome in outcomes)
+
+
+def decide_outcome(evaluator: Evaluator, fact: Fact, stages: Stages) -> Truth:
+    try:
+        X = difference(evaluator, fact, stages)
+        if X.has("noise") and fact.relation in ("==", "!="):
+            X = evaluator.over_noise(evaluator.times(X.T, X))  # zero exactly when X is almost surely zero
+        evaluator.budget.spend(X.rows**3 / 20)
+        return _compare(X, fact.relation)
+    except Undecided:
+        reached = list(evaluator.theory.reach([fact.left, fact.right]))
+        if not any(declared.kind == "noise" for declared in reached):
+            raise
+        terms = (fact.left, fact.right, *(term for declared in reached for term in declared.terms))
+        if any(part.op == "pinv" for term in terms for part in term.walk()):
+            raise
+    # Without pinv both sides are continuous, so a strict failure at one draw has positive probability.
+    X = difference(evaluator.seen(drawn=True), fact, stages)
+    closed = {"==": "==", "<=": "<=", "<": "<=", ">=": ">=", ">": ">="}.get(fact.relation)
+    return _truth(False, closed is not None and _compare(X, closed) is Truth.FAILS)
+
+
+def difference(evaluator: Evaluator, fact: Fact, stages: Stages) -> Value:
+    return evaluator.value(fact.left, stages) - evaluator.value(fact.right, stages)
+
+
+def _compare(X: Value, relation: str) -> Truth:
+    """`X relation 0`."""
+    if relation in ("==", "!="):
+        return is_zero(X) if relation == "==" else ~is_zero(X)
+    if relation == "invertible":
+        if (M := X.rational) is not None:
+            return _truth(M.det() != 0, True)
+        with precision():
+            return _truth(not X.enclosure().det().contains(0), False)
+    return _every((is_zero(X - X.T), quadratic_form(X, relation)))
+
+
+def is_zero(X: Value) -> Truth:
+    if X.rational is not None:
+        return _truth(not X.terms, True)
+    return _truth(False, any(not ball.contains(0) for ball in X.enclosure().entries()))
+
+
+def quadratic_form(X: Value, relation: str) -> Truth:
+    """`v'Xv relation 0` for every v but 0.
+
+    The roots of det(tI + S) are real for a symmetric S, so S >= 0 exactly when no coefficient is negative,
+    and S > 0 exactly when all are positive.
+    """
+    minus_S = Value.number(fmpq(-1 if relation[0] == ">" else 1, 2)) * (X + X.T)
+    with precision():
+        M = minus_S.rational
+        coefficients = (minus_S.enclosure() if M is None else M).charpoly().coeffs()
+        if relation in (">", "<"):
+            return _truth(all(c > 0 for c in coefficients), any(c <= 0 for c in coefficients))
+        return _truth(all(c >= 0 for c in coefficients), any(c < 0 for c in coefficients))

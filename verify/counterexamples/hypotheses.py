@@ -1,0 +1,237 @@
+"""Whether an instance meets a statement at every stage, from finitely many of them.
+
+Three arguments are known. A guard such as `k < N` bounds its variable. A variable that only indexes
+schedules runs through one period. A bound `norm(M(j)) <= c*beta^j` on powers or products is carried on by
+one stretch of factors whose norm is at most beta^J. Whatever else is asked of all stages is undecided.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Set
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ...derivations.kernel.statements import Clause, Fact, Statement, Theory
+from ...derivations.kernel.terms import BOUND, Stage, Term, norm, number, power, stage_value, zero
+from .errors import Exhausted, Undecided, Unevaluable
+from .evaluation import Evaluator, Stages
+from .facts import Truth, decide_clause
+
+STRETCHES = (1, 2, 3, 4, 6, 12, 24)
+SETTLING_STAGES = 6
+Affine = dict[str, Fraction]
+"""The coefficient of each stage variable, with the constant under the empty name."""
+
+
+@dataclass(frozen=True)
+class Lapse:
+    """Where a statement was not confirmed. `stages` is None if no one stage is to blame."""
+
+    statement: Statement
+    clause: Clause
+    stages: Stages | None
+    reason: str
+
+
+def assumptions(theory: Theory) -> tuple[Statement, ...]:
+    """The hypotheses, and what the declarations of the noises take for granted."""
+    covariances = (
+        Statement(f"cov({d.name}) >= 0", (Clause(Fact(d.terms[0], ">=", zero(d.rows, d.rows))),))
+        for d in theory.declarations
+        if d.kind == "noise" and d.terms[0].op != "identity"
+    )
+    return (*theory.hypotheses, *covariances)
+
+
+def first_lapse(evaluator: Evaluator, statements: Iterable[Statement] | None = None) -> Lapse | None:
+    """None if every statement (by default, every assumption) is defined and holds at every stage."""
+    for statement in assumptions(evaluator.theory) if statements is None else statements:
+        for clause in statement.clauses:
+            stages = None
+            try:
+                for stages in sufficient_stages(evaluator, clause):
+                    truth = decide_clause(evaluator, clause, stages)
+                    if truth is not Truth.HOLDS:
+                        reason = "it fails" if truth is Truth.FAILS else "it cannot be confirmed exactly"
+                        return Lapse(statement, clause, stages, reason)
+                    stages = None
+            except Exhausted:
+                raise
+            except Unevaluable as error:
+                return Lapse(statement, clause, stages, str(error))
+    return None
+
+
+def stage_variables(theory: Theory, clause: Clause) -> list[str]:
+    return sorted({name for term in clause.terms for name in term.variables} - {*theory.horizons})
+
+
+def sufficient_stages(evaluator: Evaluator, clause: Clause) -> Iterator[Stages]:
+    """Stages such that the clause holds everywhere if it holds at them. Raises if none can be found."""
+    variables = stage_variables(evaluator.theory, clause)
+    if not variables:
+        yield {}
+        return
+    guards = {given: _guard(evaluator, given) for given in clause.given}
+    forms = [(form, given.relation) for given, form in guards.items() if form is not None]
+    counts = _counts(forms)
+    free = {name for name in variables if name not in counts}
+    # From `start` on, a guard no longer depends on its one free variable.
+    start = 0
+    for form, _ in forms:
+        if len(own := [c for name, c in form.items() if name in free]) > 1:
+            raise Undecided("a guard compares two stages that have no bound")
+        rest = sum(abs(c) * counts.get(name, 1) for name, c in form.items() if name not in free)
+        start = max([start, *(math.floor(rest / abs(c)) + 1 for c in own)])
+    others = [given for given, form in guards.items() if form is None]
+    terms = [side for fact in (clause.fact, *others) for side in (fact.left, fact.right)]
+
+    def grid(count: int) -> Iterator[Stages]:
+        ranges = [range(max(0, counts.get(name, count))) for name in variables]
+        if math.prod(r.stop for r in ranges) > evaluator.budget.work:
+            raise Exhausted("it has too many stages to check")
+        return (dict(zip(variables, point, strict=True)) for point in itertools.product(*ranges))
+
+    processes: set[str] = set()
+    if _periodic(evaluator.theory, terms, free, processes, set()):
+        yield from grid(max(start, 1))  # before the search for a period, so that most failures are quick
+        settled, period = _period(evaluator, terms, processes) if free else (0, 0)
+        yield from grid(max(start, settled) + period)
+        return
+    yield from grid(start + 3)
+    for name in sorted(free) if not others else ():
+        for stretch in STRETCHES:
+            step = _contraction(evaluator.theory, clause.fact, name, stretch)
+            if step is not None and first_lapse(evaluator, [step]) is None:
+                early = Fact(stage_value(name), "<", stage_value(start + stretch))
+                yield from sufficient_stages(evaluator, Clause(clause.fact, (early, *clause.given)))
+                return
+    raise Undecided("it cannot be checked at every stage")
+
+
+def _guard(evaluator: Evaluator, fact: Fact) -> Affine | None:
+    """left - right, if it is affine in the stage variables."""
+
+    def affine(term: Term, factor: Fraction) -> bool:
+        if term.op == "number":
+            form[""] += factor * term.data
+        elif term.op == "stage" and term.stage is not None:
+            form[""] += factor * term.stage.offset
+            for name, count in term.stage.counts:
+                if name in evaluator.theory.horizons:
+                    form[""] += factor * count * evaluator.stage(Stage.of(name), {})
+                else:
+                    form[name] = form.get(name, Fraction(0)) + factor * count
+        elif term.op == "scale" and term.args[0].op == "number":
+            return affine(term.args[1], factor * term.args[0].data)
+        else:
+            sign = -1 if term.op == "neg" else 1
+            return term.op in ("add", "neg") and all(affine(arg, sign * factor) for arg in term.args)
+        return True
+
+    form: Affine = {"": Fraction(0)}
+    if affine(fact.left, Fraction(1)) and affine(fact.right, Fraction(-1)):
+        return {name: c for name, c in form.items() if c or not name}
+    return None
+
+
+def _counts(forms: list[tuple[Affine, str]]) -> dict[str, int]:
+    """For each variable that the guards bound, a count such that they fail from that stage on."""
+    signs = {"<": (1,), "<=": (1,), ">": (-1,), ">=": (-1,), "==": (1, -1)}
+    at_most_zero = [{v: s * c for v, c in form.items()} for form, r in forms for s in signs.get(r, ())]
+    counts: dict[str, int] = {}
+    for form in at_most_zero * len(forms):
+        negative = [name for name, c in form.items() if name and c < 0]
+        if all(name in counts for name in negative):
+            room = -form[""] - sum(form[name] * (counts[name] - 1) for name in negative)
+            for name, c in form.items():
+                if name and c > 0:
+                    count = max(0, math.floor(room / c) + 1)
+                    counts[name] = min(count, counts.get(name, count))
+    return counts
+
+
+def _periodic(
+    theory: Theory, terms: Iterable[Term], free: Set[str], processes: set[str], met: set[str]
+) -> bool:
+    """Do the free variables only index schedules and noise-free processes? Collects those processes."""
+    for part in (part for term in terms if not free.isdisjoint(term.variables) for part in term.walk()):
+        if part.op == "diff":
+            return False
+        if part.stage is None or free.isdisjoint(part.stage.variables):
+            continue
+        if part.op != "symbol" or (declared := theory.names[part.name]).kind == "noise":
+            return False
+        if declared.kind == "process":
+            processes.add(declared.name)
+        if declared.body is not None and declared.name not in met:
+            met.add(declared.name)
+            if not _periodic(theory, [declared.body], {"k"}, processes, met):
+                return False
+    return True
+
+
+def _period(evaluator: Evaluator, terms: list[Term], processes: set[str]) -> tuple[int, int]:
+    """A stage from which everything repeats, and the period. Processes repeat once their joint state does."""
+    theory, instance = evaluator.theory, evaluator.instance
+    schedules = [s for declared in theory.reach(terms) for s in instance.values.get(declared.name, ())]
+    start = max((len(s.prefix) for s in schedules), default=0)
+    period = math.lcm(*(len(s.cycle) for s in schedules))
+    order = max((len(theory.names[name].initial) for name in processes), default=0)
+    for settled in range(start, start + SETTLING_STAGES):
+        for length in (period, 2 * period):
+            if all(
+                view.symbol(name, stage) == view.symbol(name, stage + length)
+                for view in (evaluator.seen(outcome=outcome) for outcome in range(instance.outcomes))
+                for name in sorted(processes)
+                for stage in range(settled, settled + max(order, 1))
+            ):
+                return settled, length
+    raise Undecided("it speaks of a process at every stage, and the process does not repeat")
+
+
+def _contraction(theory: Theory, fact: Fact, j: str, stretch: int) -> Statement | None:
+    """For `norm(M(j)) <= g(j)`, what carries it from j to j + stretch: M gains factors no larger than g's."""
+    if fact.relation not in ("<=", "<", ">=", ">"):
+        return None
+    small, large = (fact.left, fact.right) if fact.relation[0] == "<" else (fact.right, fact.left)
+    small, ratio = _unfolded(theory, small), _ratio(theory, large, j)
+    if small.op != "norm" or ratio is None:
+        return None
+    M = _unfolded(theory, small.args[0])
+    while M.op == "mul" and j not in M.args[1].variables:
+        M = _unfolded(theory, M.args[0])
+    if M.op not in ("power", "product") or M.stage is None or j in M.args[0].variables:
+        return None
+    length = Stage(stretch * dict(M.stage.counts).get(j, 0))
+    factor = M.args[0].substitute({BOUND: M.stage + BOUND}) if M.op == "product" else M.args[0]
+    facts = [Fact(norm(Term(M.op, (factor,), stage=length)), "<=", power(ratio, stretch))]
+    if fact.relation in ("<", ">"):
+        facts.append(Fact(ratio, ">", number(0)))
+    free = set().union(*(f.variables for f in facts)) - {*theory.horizons}
+    periodic = _periodic(theory, [side for f in facts for side in (f.left, f.right)], free, set(), set())
+    return Statement("contraction", tuple(map(Clause, facts))) if periodic else None
+
+
+def _ratio(theory: Theory, g: Term, j: str) -> Term | None:
+    """The r, free of j, with g(j + 1) = r g(j)."""
+    g = _unfolded(theory, g)
+    if j not in g.variables:
+        return number(1)
+    if not all(arg.is_scalar for arg in g.args):
+        return None
+    if g.op == "power" and g.stage is not None and j not in g.args[0].variables:
+        return power(g.args[0], dict(g.stage.counts)[j])
+    if g.op in ("scale", "mul", "divide"):
+        first, second = (_ratio(theory, arg, j) for arg in g.args)
+        return None if first is None or second is None else Term(g.op, (first, second))
+    return None
+
+
+def _unfolded(theory: Theory, term: Term) -> Term:
+    """The term, or the body of the `let` that it names."""
+    if term.op == "symbol" and theory.names[term.name].kind == "let":
+        return theory.names[term.name].terms[0].at(term.stage or 0)
+    return term

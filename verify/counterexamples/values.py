@@ -1,0 +1,147 @@
+"""The value of a term: a polynomial with exact rational matrices as coefficients.
+
+Most values are one rational matrix. The variables stand for what is not a rational number:
+
+| variable | is |
+|---|---|
+| a radicand r | sqrt(r) for a whole number r, so that sqrt(r) sqrt(r) is exactly r |
+| `("noise", name, stage, row)` | one entry of a Gaussian noise |
+| `("dual", level, row, col)` | an infinitesimal step in one entry; two of one level multiply to 0 |
+| `("real", key, ball)` | another irrational number, known by a ball; equal keys are equal numbers |
+
+So a polynomial that cancels is exactly zero, and balls are needed only to tell a sign.
+"""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
+
+from .errors import Undecided
+from .instance import strings
+
+BITS = 384
+Atom = tuple[Any, ...]
+Monomial = tuple[int, tuple[Atom, ...]]
+UNIT: Monomial = (1, ())
+
+_PRECISION_LOCK = threading.RLock()  # flint has one precision for all threads
+
+
+@contextmanager
+def precision() -> Iterator[None]:
+    with _PRECISION_LOCK, ctx.workprec(BITS):
+        yield
+
+
+def eye(size: int) -> fmpq_mat:
+    return fmpq_mat(size, size, [int(i == j) for i in range(size) for j in range(size)])
+
+
+def unit(rows: int, cols: int, row: int, col: int) -> fmpq_mat:
+    M = fmpq_mat(rows, cols)
+    M[row, col] = 1
+    return M
+
+
+@dataclass(frozen=True, slots=True)
+class Value:
+    rows: int
+    cols: int
+    terms: Mapping[Monomial, fmpq_mat]
+    """No coefficient is zero."""
+
+    @staticmethod
+    def of(M: fmpq_mat, monomial: Monomial = UNIT) -> Value:
+        return Value(M.nrows(), M.ncols(), {monomial: M} if M else {})
+
+    @staticmethod
+    def number(x: fmpq | int, monomial: Monomial = UNIT) -> Value:
+        return Value.of(fmpq_mat(1, 1, [x]), monomial)
+
+    @staticmethod
+    def total(rows: int, cols: int, parts: Iterable[tuple[Monomial, fmpq_mat]]) -> Value:
+        terms: dict[Monomial, fmpq_mat] = {}
+        for monomial, M in parts:
+            terms[monomial] = terms[monomial] + M if monomial in terms else M
+        return Value(rows, cols, {monomial: M for monomial, M in terms.items() if M})
+
+    @property
+    def rational(self) -> fmpq_mat | None:
+        """The matrix, if this is a plain rational one."""
+        if not self.terms:
+            return fmpq_mat(self.rows, self.cols)
+        return self.terms.get(UNIT) if len(self.terms) == 1 else None
+
+    def has(self, kind: str) -> bool:
+        return any(atom[0] == kind for _, atoms in self.terms for atom in atoms)
+
+    def map(self, rows: int, cols: int, linear: Callable[[fmpq_mat], fmpq_mat]) -> Value:
+        return Value.total(rows, cols, ((monomial, linear(M)) for monomial, M in self.terms.items()))
+
+    @property
+    def T(self) -> Value:
+        return Value(self.cols, self.rows, {monomial: M.transpose() for monomial, M in self.terms.items()})
+
+    def entry(self, row: int, col: int) -> Value:
+        return self.map(1, 1, lambda M: fmpq_mat(1, 1, [M[row, col]]))
+
+    def trace(self) -> Value:
+        return self.map(1, 1, lambda M: fmpq_mat(1, 1, [sum(M[i, i] for i in range(self.rows))]))
+
+    def __add__(self, other: Value) -> Value:
+        return Value.total(self.rows, self.cols, (*self.terms.items(), *other.terms.items()))
+
+    def __neg__(self) -> Value:
+        return Value(self.rows, self.cols, {monomial: -M for monomial, M in self.terms.items()})
+
+    def __sub__(self, other: Value) -> Value:
+        return self + -other
+
+    def __mul__(self, other: Value) -> Value:
+        """The matrix product, in which a 1 x 1 left factor acts as a scalar."""
+        scalar = self.rows == 1 == self.cols
+        parts = []
+        for left, X in self.terms.items():
+            for right, Y in other.terms.items():
+                factor, monomial = _multiply(left, right)
+                if factor:
+                    M = Y * X[0, 0] if scalar else X * Y
+                    parts.append((monomial, M if factor == 1 else M * factor))
+        return Value.total(other.rows if scalar else self.rows, other.cols, parts)
+
+    def enclosure(self) -> arb_mat:
+        """Balls that contain the entries."""
+        if self.has("noise") or self.has("dual"):
+            raise Undecided("a noise is used where only sums, products and E can be evaluated")
+        with precision():
+            total = arb_mat(self.rows, self.cols)
+            for (radicand, atoms), M in self.terms.items():
+                total += arb_mat(M) * math.prod((arb(atom[2]) for atom in atoms), start=arb(radicand).sqrt())
+            return total
+
+    def strings(self) -> list[list[str]]:
+        """The entries as exact fractions where they are rational, and otherwise as balls."""
+        if (M := self.rational) is not None:
+            return strings(M)
+        if self.rows == 1 == self.cols:
+            return [[self.enclosure()[0, 0].str(40)]]
+        return [[self.entry(i, j).strings()[0][0] for j in range(self.cols)] for i in range(self.rows)]
+
+
+def _multiply(left: Monomial, right: Monomial) -> tuple[int, Monomial]:
+    """The product of two monomials, as a whole factor and a monomial."""
+    if left == UNIT or right == UNIT:
+        return 1, right if left == UNIT else left
+    atoms = tuple(sorted(left[1] + right[1]))
+    levels = [atom[1] for atom in atoms if atom[0] == "dual"]
+    if len(set(levels)) < len(levels):
+        return 0, UNIT
+    common = math.gcd(left[0], right[0])
+    return common, (left[0] * right[0] // common**2, atoms)

@@ -1,0 +1,67 @@
+"""A counterexample, and the check on which every `refuted` rests."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from ...derivations.kernel.statements import Fact, Statement, Theory
+from .errors import Unevaluable
+from .evaluation import Budget, Evaluator, Stages
+from .facts import Truth, decide_clause
+from .hypotheses import first_lapse
+from .instance import Instance
+
+
+class Rejected(ValueError):
+    """What was offered as a counterexample is not shown to be one."""
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """An instance that meets all of the theory's hypotheses, and breaks one clause at the given stages."""
+
+    theory: Theory
+    statement: Statement
+    instance: Instance
+    clause: int = 0
+    stages: Stages = field(default_factory=dict)
+
+    @property
+    def fact(self) -> Fact:
+        return self.statement.clauses[self.clause].fact
+
+
+def confirm(witness: Counterexample, budget: Budget | None = None) -> None:
+    """Raises `Rejected` unless exact or ball arithmetic shows that this is a counterexample."""
+    _check_form(witness)
+    evaluator = Evaluator(witness.theory, witness.instance, budget or Budget())
+    try:
+        if (lapse := first_lapse(evaluator)) is not None:
+            where = "".join(f" at {name} = {stage}" for name, stage in (lapse.stages or {}).items())
+            raise Rejected(f"the instance does not meet {lapse.statement.name}{where}: {lapse.reason}")
+        truth = decide_clause(evaluator, witness.statement.clauses[witness.clause], witness.stages)
+    except Unevaluable as error:
+        raise Rejected(f"the statement has no value on the instance: {error}") from None
+    if truth is not Truth.FAILS:
+        raise Rejected("the instance does not break the statement")
+
+
+def _check_form(witness: Counterexample) -> None:
+    instance, theory = witness.instance, witness.theory
+    for term in witness.statement.terms:
+        theory.check(term)
+    naturals = (witness.clause, *witness.stages.values(), *instance.horizons.values())
+    if not all(type(n) is int and n >= 0 for n in naturals) or witness.clause >= len(
+        witness.statement.clauses
+    ):
+        raise Rejected("a stage, a horizon or the number of the clause is out of range")
+    if not all(type(size) is int and size >= 1 for size in instance.sizes.values()):
+        raise Rejected("a size must be a whole number from 1")
+    for name, schedules in instance.values.items():
+        if name not in theory.names or theory.names[name].kind in ("let", "process"):
+            raise Rejected(f"{name} is not a symbol that takes a value")
+        declared = theory.names[name]
+        if len(schedules) not in (1, instance.outcomes if declared.kind == "random" else 1):
+            raise Rejected(f"{name} has the wrong number of outcomes")
+        if not declared.staged and any(len(s.matrices) > 1 for s in schedules):
+            raise Rejected(f"{name} does not depend on the stage, but has several values")
