@@ -1,0 +1,19 @@
+"""Why a game that was read correctly could not be evaluated."""
+
+from ..derivations.errors import InputError
+
+
+class StageError(InputError):
+    """No unique equilibrium at `stage` (from 0). `player` (from 0) is set if one player's problem is not convex."""
+
+    def __init__(self, message: str, stage: int = 0, player: int | None = None) -> None:
+        super().__init__(message)
+        self.stage, self.player = stage, player
+
+
+class PrecisionError(InputError):
+    """The arithmetic gave out: an overflow, balls too wide, rationals too long. `stage` is where, if known."""
+
+    def __init__(self, message: str, stage: int | None = None) -> None:
+        super().__init__(message)
+        self.stage = stage

@@ -1,0 +1,182 @@
+"""Game files: TOML, JSON, MATLAB's .mat and NumPy's .npz."""
+
+import json
+import math
+import re
+import tomllib
+import warnings
+import zipfile
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from importlib import resources
+from pathlib import Path
+from typing import Any, BinaryIO, Literal
+
+import numpy as np
+
+from ..derivations.errors import InputError
+from ..derivations.text import read_text
+from .game import Game
+from .literals import MAX_DIGITS, each, literal, quoted
+
+MAX_BYTES = 200_000_000
+MAX_NUMBERS = 20_000_000
+
+
+def load_game(path: str | Path) -> Game:
+    """The game in a .toml, .json, .mat or .npz file."""
+    path = Path(path)
+    stage_last = {".mat": True, ".npz": None}.get(path.suffix.lower(), False)
+    return Game.from_dict(_unwrapped(read_data(path)), str(path), stage_last)
+
+
+def read_data(path: Path) -> Any:
+    """What such a file holds, as dicts, lists and arrays. Decimals in text stay strings, which keeps them exact."""
+    suffix = path.suffix.lower()
+    if suffix in (".mat", ".npz"):
+        return _read_binary(path, _read_mat if suffix == ".mat" else _read_npz)
+    if suffix not in (".toml", ".json") and path.is_file():
+        raise InputError(f"{path}: a game file must end in .toml, .json, .mat or .npz.")
+    text = read_text(path, MAX_BYTES)
+    try:
+        return _read_json(text) if suffix == ".json" else _read_toml(text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path}: its brackets are nested too deeply.") from None
+
+
+@cache
+def paper_game() -> Game:
+    """The numerical example of arXiv 2511.03744, at rho = 0.5 and sigma0 = 0.06."""
+    text = resources.files(__package__).joinpath("paper.toml").read_text(encoding="utf-8")
+    return Game.from_dict(_read_toml(text), "the paper's game")
+
+
+def plain(game: Game) -> dict[str, Any]:
+    """The game as JSON data, which `Game.from_dict` reads back exactly."""
+    return {
+        name: literal(Fraction(value)) if np.ndim(value) == 0 else each(literal, value).tolist()
+        for name, value in game.to_dict().items()
+    }
+
+
+def dumps(game: Game, format: Literal["json", "toml"] = "json") -> str:
+    """The text of a file that `load_game` reads back exactly."""
+    values = {name: json.dumps(value) for name, value in plain(game).items()}
+    if format == "toml":
+        return "".join(f"{name} = {value}\n" for name, value in values.items())
+    return "{\n" + ",\n".join(f' "{name}": {value}' for name, value in values.items()) + "\n}\n"
+
+
+def _unwrapped(data: Any) -> Any:
+    """A file may hold the game as its one struct or table, such as `[game]`."""
+    inner = next(iter(data.values())) if isinstance(data, dict) and len(data) == 1 else None
+    return inner if isinstance(inner, dict) else data
+
+
+def _read_json(text: str) -> Any:
+    def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        result = {}
+        for name, value in pairs:
+            if name in result:
+                raise InputError(f"the key {quoted(name)} is given twice. Remove one.")
+            result[name] = value
+        return result
+
+    try:
+        return json.loads(
+            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=table, strict=False
+        )
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}."
+        ) from None
+
+
+def _read_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
+    except tomllib.TOMLDecodeError as error:
+        matlab = re.search(r"=\s*\[[-+.\d\s,eE]*(?:;|\d[ \t]+[-.\d])", text[:100_000])
+        advice = ' A matrix in MATLAB\'s form needs quotes: A = "[1 2; 3 4]".' if matlab else ""
+        raise InputError(f"not valid TOML: {_cause(error)}.{advice}") from None
+    except ValueError:  # Python refuses to read an integer of thousands of digits
+        before = re.split(rf"\d{{{MAX_DIGITS}}}", text.replace("_", ""), maxsplit=1)[0]
+        names = re.findall(r"(?m)^\s*(\w+)\s*=", before) or ["the file"]
+        raise InputError(f"{names[-1]} holds a number past the limit of {MAX_DIGITS} digits.") from None
+
+
+def _cause(error: Exception) -> str:
+    return ascii(str(error)[:200])[1:-1].replace("\\'", "'")
+
+
+def _read_binary(path: Path, reader: Callable[[BinaryIO], dict[str, Any]]) -> dict[str, Any]:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError("this is not a file.")
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"the file is past the limit of {MAX_BYTES // 10**6} MB.")
+        stream = path.open("rb")
+    except (OSError, InputError) as error:
+        cause = f"cannot read it: {error.strerror}." if isinstance(error, OSError) else error
+        raise InputError(f"{path}: {cause}") from None
+    try:
+        with stream, warnings.catch_warnings(action="ignore"):
+            return reader(stream)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except Exception as error:  # the readers of both formats report damage by many kinds of exception
+        raise InputError(
+            f"{path}: this is not a whole {path.suffix.lower()} file ({_cause(error)}). Save it again."
+        ) from None
+
+
+def _require_small(name: str, shape: tuple[int, ...]) -> None:
+    if math.prod(shape) > MAX_NUMBERS:
+        raise InputError(f"{quoted(name)} is past the limit of {MAX_NUMBERS:,} numbers.")
+
+
+def _read_mat(stream: BinaryIO) -> dict[str, Any]:
+    from scipy.io import loadmat, whosmat
+
+    start = stream.read(128)
+    if start.startswith((b"MATLAB 7.3", b"\x89HDF", b"# ", b"Octave-1")):
+        kind = "HDF5 (-v7.3)" if start.startswith((b"M", b"\x89")) else "Octave's own format"
+        raise InputError(f"this file is in {kind}. Save it with save('-v7', ...).")
+    for name, shape, _ in whosmat(stream):
+        _require_small(name, shape)
+
+    def convert(value: Any, name: str) -> Any:
+        _require_small(name, value.shape)
+        if hasattr(value, "toarray"):
+            return value.toarray()
+        if value.dtype.names and value.size == 1:
+            return {field: convert(value.flat[0][field], field) for field in value.dtype.names}
+        if value.dtype.kind == "O" and value.size in value.shape:
+            return [convert(cell, name) for cell in value.flat]
+        return str(value.item()) if value.dtype.kind == "U" and value.size == 1 else value
+
+    return {
+        name: convert(value, name) for name, value in loadmat(stream).items() if not name.startswith("__")
+    }
+
+
+def _read_npz(stream: BinaryIO) -> dict[str, Any]:
+    data = {}
+    with zipfile.ZipFile(stream) as archive:
+        for member in archive.namelist():
+            name = member.removesuffix(".npy")
+            with archive.open(member) as file:
+                first = np.lib.format.read_magic(file) == (1, 0)
+                header = np.lib.format.read_array_header_1_0 if first else np.lib.format.read_array_header_2_0
+                shape, _, dtype = header(file)
+                _require_small(name, (*shape, max(dtype.itemsize // 8, 1)))
+                if dtype.hasobject:
+                    raise InputError(
+                        f"{quoted(name)} holds pickled objects, which are never loaded. Save numbers."
+                    )
+                file.seek(0)
+                data[name] = np.lib.format.read_array(file, allow_pickle=False)
+    return data
