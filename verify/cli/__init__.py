@@ -5,6 +5,7 @@ import sys
 import typer
 
 from ...derivations.errors import InputError
+from .report import report
 
 app = typer.Typer(
     help="Check proofs, write derivation reports and test solvers for linear-quadratic games.",
@@ -12,6 +13,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(report)
 
 
 def main() -> None:

@@ -1,0 +1,47 @@
+"""Sharing the width of a page among the columns of a table."""
+
+from .. import document as doc
+from ..maths.boxes import width
+from ..maths.layout import lay_out
+from ..maths.tree import Formula
+
+_PADDING_EM, _LETTER_EM, _LONGEST_WORD_EM = 1.3, 0.5, 12.0
+
+
+def column_shares(table: doc.Tabular, limit: float) -> list[float]:
+    """Each column's share of the line, in a table wider than `limit` em; none if it fits as it is.
+
+    A column gets room for its longest word first. What is left goes to those with the most text.
+    """
+    columns = [[_words(cell) for cell in column] for column in zip(table.columns, *table.rows, strict=True)]
+    most = [max(map(sum, column)) + _PADDING_EM for column in columns]
+    if sum(most) <= limit:
+        return []
+    least = [
+        min(max(max(cell, default=0) for cell in column), _LONGEST_WORD_EM) + _PADDING_EM
+        for column in columns
+    ]
+    stretch = max(limit - sum(least), 0) / max(sum(most) - sum(least), 1)
+    widths = [low + stretch * (high - low) for low, high in zip(least, most, strict=True)]
+    return [column / sum(widths) for column in widths]
+
+
+def _words(text: doc.Prose) -> list[float]:
+    """The width in em of each part that does not break."""
+    widths: list[float] = []
+    for piece in text:
+        match piece:
+            case str() | doc.Code():
+                words = (piece if isinstance(piece, str) else piece.text).split()
+                widths += (
+                    (len(word) + 0.8) * _LETTER_EM * (1 if isinstance(piece, str) else 1.05) for word in words
+                )
+            case Formula():
+                widths.append(width(lay_out(piece)))
+            case doc.Strong(inner):
+                widths += _words(inner)
+            case doc.Link(_, inner):
+                widths += _words((inner,))
+            case doc.Badge(verdict):
+                widths.append((len(verdict) + 2) * _LETTER_EM)
+    return widths

@@ -1,0 +1,196 @@
+"""LaTeX for pdflatex, in ASCII and with standard packages only. Its body pastes into another document."""
+
+import re
+from collections.abc import Iterable
+
+from .. import document as doc
+from ..figures import draw_panels
+from ..graph import sheet_svg
+from ..maths.boxes import Row, width
+from ..maths.layout import lay_out
+from ..maths.lines import INDENT, set_lines
+from ..maths.tex import to_tex
+from ..maths.tex_characters import tex_text
+from ..maths.tree import Formula
+from ..record import Step
+from . import template
+from .columns import column_shares
+from .pdf import svg_to_pdf
+
+# The article class's line is 33 em or a little more at each of its sizes.
+_LINE_EM, _INLINE_EM = 30, 12
+_HEADINGS = ("section", "subsection")
+
+
+def write(document: doc.Document) -> dict[str, bytes]:
+    head, middle, tail = re.split("TITLE|BODY", template("report.tex"))
+    text = head + _text(document.title) + middle + _blocks(document.blocks) + tail
+    files = {"report.tex": text.encode("ascii")}
+    for block in doc.walk(document.blocks):
+        if isinstance(block, doc.Plot):
+            files[f"figures/figure-{block.number}.pdf"] = draw_panels(block.figure.panels, "pdf")
+        elif isinstance(block, doc.Graph):
+            for i, sheet in enumerate(block.sheets, 1):
+                files[f"figures/graph-{i}.pdf"] = svg_to_pdf(sheet_svg(sheet, inline=False))
+    return files
+
+
+def _blocks(blocks: Iterable[doc.Block], level: int = 0) -> str:
+    """Displays that follow each other share one environment, which follows its text with no blank line."""
+    text, rows = "", []
+    for block in (*blocks, None):
+        if isinstance(block, doc.Display):
+            rows += _rows(block.formula)
+            continue
+        text += _aligned(rows) + ("" if block is None else "\n\n" + _block(block, level))
+        rows = []
+    return text.removeprefix("\n\n")
+
+
+def _block(block: doc.Block, level: int) -> str:
+    match block:
+        case doc.Paragraph(text, tone):
+            return rf"\emph{{{_prose(text)}}}" if tone == "aside" else _prose(text)
+        case doc.Display():
+            return _blocks([block])
+        case doc.Steps(steps):
+            return "\\begin{enumerate}\n" + "\n".join(map(_step, steps)) + "\n\\end{enumerate}"
+        case doc.Listing(text, _):
+            lines = (re.sub("(?<![^ ]) ", "~", _text(line)) or "~" for line in text.rstrip().split("\n"))
+            return "{\\ttfamily\\small\\raggedright\\parskip=0pt\n" + "\\par\n".join(lines) + "\\par}"
+        case doc.Tabular():
+            return _table(block)
+        case doc.Plot(figure, number, caption, anchor):
+            share = "0.5" * (len(figure.panels) == 1)
+            return _picture(f"figure-{number}", share, _target(anchor) + _prose(caption))
+        case doc.Graph(sheets, caption):
+            captions = [""] * (len(sheets) - 1) + [_prose(caption)]
+            return "\n\n".join(_picture(f"graph-{i}", "", text) for i, text in enumerate(captions, 1))
+        case doc.Tally(counts):
+            return _prose(doc.tally_sentence(counts))
+        case doc.Findings(items, start):
+            rows = (rf"\item[{i}.] {_prose(doc.joined(item, ': '))}" for i, item in enumerate(items, start))
+            return "\\begin{enumerate}\n" + "\n".join(rows) + "\n\\end{enumerate}"
+        case doc.Beside(left, right):
+            return _blocks((*left, *right))
+        case doc.Field(label, blocks):
+            head = rf"\textbf{{{_text(label)}.}}" if label else ""
+            return (
+                head
+                + (" " if blocks and isinstance(blocks[0], doc.Paragraph) else _after(blocks))
+                + _blocks(blocks)
+            )
+        case doc.Fold(label, blocks):
+            gap = " " if isinstance(blocks[0], doc.Paragraph) else _after(blocks)
+            return f"{{\\small\\textit{{{_text(label)}.}}{gap}{_blocks(blocks)}\\par}}"
+        case doc.Entry(anchor, name, title, place, verdict, blocks):
+            code = (doc.Code(name),) if name else ()
+            about = doc.joined(((doc.Badge(verdict),) if verdict else (), code if title else (), place), "; ")
+            head = rf"\subsubsection*{{{_target(anchor)}{_prose(title or code)}}}"
+            return f"{head}\n{_prose(about)}\\par\\nopagebreak\n\n{_blocks(blocks)}"
+        case doc.Section(anchor, title, blocks, _):
+            return (
+                f"\\{_HEADINGS[level]}*{{{_target(anchor)}{_prose(title)}}}\n\n{_blocks(blocks, level + 1)}"
+            )
+
+
+def _after(blocks: tuple[doc.Block, ...]) -> str:
+    """What keeps a label with the blocks under it."""
+    return "" if blocks and isinstance(blocks[0], doc.Display) else "\\par\\nopagebreak\n"
+
+
+def _step(step: Step) -> str:
+    rule = rf"\textit{{{_text(step.rule)}}}" if step.rule else ""
+    head = rf"\item\leavevmode {rule}{': ' * bool(rule and step.note)}{_prose(step.note)}"
+    return head + _aligned(_rows(step.formula) if step.formula else [])
+
+
+def _rows(formula: Formula) -> list[str]:
+    return [
+        "& " + r"\quad {} " * bool(i) + _fitted(line, _LINE_EM - INDENT * bool(i))
+        for i, line in enumerate(set_lines(formula, _LINE_EM))
+    ]
+
+
+def _aligned(rows: list[str]) -> str:
+    return "\n\\begin{flalign*}\n" + " && \\\\\n".join(rows) + " &&\n\\end{flalign*}" if rows else ""
+
+
+def _fitted(row: Row, limit: float) -> str:
+    return rf"\lqfit{{{to_tex(row)}}}" if width(row) > limit + 1 else to_tex(row)
+
+
+def _table(table: doc.Tabular) -> str:
+    shares = column_shares(table, _LINE_EM + 5)
+    paragraphs = (
+        rf">{{\raggedright\arraybackslash}}p{{\dimexpr{share:.3f}\linewidth-2\tabcolsep}}" for share in shares
+    )
+    head, *rows = (" & ".join(map(_prose, row)) + r" \\" for row in (table.columns, *table.rows))
+    caption = f"{_target(table.anchor)}{_prose(table.caption)}\\par\\nopagebreak\n" if table.caption else ""
+    return "\n".join(
+        [
+            rf"{{\small {caption}\begin{{longtable}}{{{''.join(paragraphs) or 'l' * len(table.columns)}}}",
+            rf"\hline {head} \hline \endhead",
+            *rows,
+            r"\hline \end{longtable}}",
+        ]
+    )
+
+
+def _picture(name: str, share: str, caption: str) -> str:
+    return rf"\lqfigure{{{share}\linewidth}}{{figures/{name}.pdf}}{{{caption}}}"
+
+
+def _target(anchor: str) -> str:
+    return rf"\hypertarget{{{_label(anchor)}}}{{}}" if anchor else ""
+
+
+def _label(anchor: str) -> str:
+    return "lq:" + anchor.replace("_", "+")
+
+
+def _prose(text: doc.Prose) -> str:
+    return "".join(map(_inline, text))
+
+
+def _inline(piece: doc.Inline) -> str:
+    match piece:
+        case str():
+            return _text(piece)
+        case Formula() if width(lay_out(piece)) <= _INLINE_EM:
+            return f"${to_tex(lay_out(piece))}$"
+        case Formula():
+            return (
+                "$"
+                + r" \allowbreak ".join(_fitted(row, _LINE_EM) for row in set_lines(piece, _INLINE_EM))
+                + "$"
+            )
+        case doc.Strong(text):
+            return rf"\textbf{{{_prose(text)}}}"
+        case doc.Code(text):
+            return rf"\texttt{{{_text(text)}}}"
+        case doc.Link(anchor, text):
+            return rf"\hyperlink{{{_label(anchor)}}}{{{_inline(text)}}}"
+        case doc.Badge(verdict):
+            return rf"\textbf{{{verdict}}}"
+
+
+def _text(text: str) -> str:
+    """A long word may break, and a long text is spread over lines that fit TeX's buffer."""
+
+    def word(text: str) -> str:
+        if len(text) <= 24:
+            return tex_text(text)
+        parts = [tex_text(part) for part in re.findall(r"[^_./]{0,15}.", text)]
+        return (
+            "".join(
+                part + (r"\allowbreak{}" if (i + 1) % 8 else "\\allowbreak{}%\n")
+                for i, part in enumerate(parts[:-1])
+            )
+            + parts[-1]
+        )
+
+    words = re.sub(r"[\t\n]", " ", text).split(" ")
+    return "".join(
+        ("\n" if i % 16 == 0 and part else " ") * bool(i) + word(part) for i, part in enumerate(words)
+    )

@@ -1,0 +1,142 @@
+"""PDF through Typst, whose compiler comes with the `typst` package. A record's text enters only as strings."""
+
+import tempfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import matplotlib
+import typst
+
+from .. import document as doc
+from ..errors import ReportError
+from ..figures import draw_panels
+from ..graph import sheet_svg
+from ..maths.lines import set_lines
+from ..maths.tree import Formula
+from ..maths.typst_math import quote, to_typst
+from ..palette import LOOKS
+from ..record import Step
+from . import template
+from .columns import column_shares
+
+_LINE_EM, _STEP_EM, _INLINE_EM = 40, 33, 14
+
+
+def write(document: doc.Document) -> dict[str, bytes]:
+    pictures: dict[str, bytes] = {}
+    for block in doc.walk(document.blocks):
+        if isinstance(block, doc.Plot):
+            pictures[f"figure-{block.number}.svg"] = draw_panels(block.figure.panels, "svg")
+        elif isinstance(block, doc.Graph):
+            for i, sheet in enumerate(block.sheets, 1):
+                pictures[f"graph-{i}.svg"] = sheet_svg(sheet, inline=False).encode()
+    return {"report.pdf": _compile(typst_source(document), pictures)}
+
+
+def typst_source(document: doc.Document) -> str:
+    looks = ", ".join(
+        f'"{verdict}": (sign: "{look.sign}", ink: rgb("{look.ink}"), fill: rgb("{look.fill}"))'
+        for verdict, look in LOOKS.items()
+    )
+    head = f"#let looks = ({looks})\n{template('report.typ')}\n#show: report.with({quote(document.title)})\n"
+    return head + "\n".join("#" + _block(block, 1) for block in document.blocks)
+
+
+def svg_to_pdf(svg: str) -> bytes:
+    source = '#set document(date: none)\n#set page(width: auto, height: auto, margin: 0pt)\n#image("a.svg")'
+    return _compile(source, {"a.svg": svg.encode()})
+
+
+def _compile(source: str, pictures: Mapping[str, bytes]) -> bytes:
+    """Typst can read nothing outside the folder that is made for it."""
+    fonts = [str(Path(matplotlib.get_data_path(), "fonts", "ttf"))]
+    with tempfile.TemporaryDirectory() as folder:
+        for name, data in {**pictures, "report.typ": source.encode()}.items():
+            Path(folder, name).write_bytes(data)
+        try:
+            return typst.compile(str(Path(folder, "report.typ")), root=folder, font_paths=fonts, format="pdf")
+        except RuntimeError as error:
+            raise ReportError(
+                f"Typst could not set the PDF: {error}. The html format needs no Typst."
+            ) from None
+
+
+def _blocks(blocks: Iterable[doc.Block], level: int = 1) -> str:
+    return "{\n" + "\n".join(_block(block, level) for block in blocks) + "\n[] }"
+
+
+def _block(block: doc.Block, level: int) -> str:
+    """A Typst expression; its functions are in the template."""
+    match block:
+        case doc.Paragraph(text, tone):
+            return f"{tone}({_prose(text)})"
+        case doc.Display(formula):
+            return _display(formula, _LINE_EM)
+        case doc.Steps(steps):
+            return f"steps({', '.join(map(_step, steps))})"
+        case doc.Listing(text, _):
+            return f"listing({quote(text.rstrip())})"
+        case doc.Tabular(columns, rows, caption, anchor):
+            widths = [f"{share:.3f}fr" for share in column_shares(block, 46)] or ["auto"] * len(columns)
+            cells = [_prose(cell) for row in (columns, *rows) for cell in row]
+            return f"tabular({_array(widths)}, {_array(cells)}, {_prose(caption)}, {quote(anchor)})"
+        case doc.Plot(figure, number, caption, anchor):
+            share = 50 if len(figure.panels) == 1 else 100
+            return f'picture("figure-{number}.svg", {share}%, {_prose(caption)}, {quote(anchor)})'
+        case doc.Graph(sheets, caption):
+            captions = ["[]"] * (len(sheets) - 1) + [_prose(caption)]
+            return " + ".join(
+                f'picture("graph-{i}.svg", 100%, {text}, "")' for i, text in enumerate(captions, 1)
+            )
+        case doc.Tally(counts):
+            return f"tally({', '.join(f'({quote(verdict)}, {count})' for verdict, count in counts)})"
+        case doc.Findings(items, start):
+            return f"findings({start}, {', '.join(_array(map(_prose, item)) for item in items)})"
+        case doc.Beside(left, right):
+            return _blocks((*left, *right))
+        case doc.Field(label, blocks):
+            return f"field({quote(label)}, {_blocks(blocks)})"
+        case doc.Fold(label, blocks):
+            run_in = all(isinstance(inner, doc.Paragraph) for inner in blocks)
+            return f"fold({quote(label)}, {_blocks(blocks)}, {str(run_in).lower()})"
+        case doc.Entry(anchor, name, title, place, verdict, blocks):
+            code = (doc.Code(name),) if name else ()
+            head, about = _prose(title or code), _prose(doc.joined((code if title else (), place), " · "))
+            return (
+                f"entry({level}, {quote(anchor)}, {head}, {about}, {quote(verdict or '')}, {_blocks(blocks)})"
+            )
+        case doc.Section(anchor, title, blocks, _):
+            return f"section({level}, {quote(anchor)}, {_prose(title)}, {_blocks(blocks, level + 1)})"
+
+
+def _array(items: Iterable[str]) -> str:
+    return f"({''.join(item + ', ' for item in items)})"
+
+
+def _step(step: Step) -> str:
+    note = f"plain({_prose(step.note)})" if step.note else "[]"
+    return f"({quote(step.rule)}, {note} + {_display(step.formula, _STEP_EM) if step.formula else '[]'})"
+
+
+def _display(formula: Formula, limit: float) -> str:
+    return f"lines({', '.join(f'${to_typst(line)}$' for line in set_lines(formula, limit))})"
+
+
+def _prose(text: doc.Prose) -> str:
+    return "[" + "".join(f"#{_inline(piece)};" for piece in text) + "]"
+
+
+def _inline(piece: doc.Inline) -> str:
+    match piece:
+        case str():
+            return quote(piece.replace("\n", " "))
+        case Formula():
+            return f"pieces({', '.join(f'${to_typst(line)}$' for line in set_lines(piece, _INLINE_EM))})"
+        case doc.Strong(text):
+            return f"strong({_prose(text)})"
+        case doc.Code(text):
+            return f"code({quote(text)})"
+        case doc.Link(anchor, text):
+            return f"link(label({quote(anchor)}), {_inline(text)})"
+        case doc.Badge(verdict):
+            return f"badge({quote(verdict)})"

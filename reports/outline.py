@@ -1,0 +1,165 @@
+"""From a record to a document: findings first, then the overview, figures, claims, and how to reproduce it."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from .document import (
+    Badge,
+    Beside,
+    Block,
+    Code,
+    Document,
+    Findings,
+    Fold,
+    Graph,
+    Link,
+    Listing,
+    Paragraph,
+    Plot,
+    Prose,
+    Section,
+    Strong,
+    Tabular,
+    Tally,
+    joined,
+)
+from .entries import caption, claim_entry, derivation_entry, tabular
+from .graph import Node, draw_sheets
+from .maths.distinct import keep_names_distinct
+from .record import VERDICTS, Claim, Group, Record, Reproduce
+from .references import References, Target
+
+MAX_FINDINGS = 15
+
+_MEANINGS = {
+    "proved": "the kernel accepted a certificate: true for every dimension and stage, under the hypotheses listed",
+    "refuted": "an instance meets every hypothesis and breaks the claim, in exact or ball arithmetic",
+    "tested": "there is no proof; the claim survived the stated random trials",
+    "open": "neither proved nor testable; the reason is given",
+    "reproduced": "the computed value agrees with the published one",
+    "not-reproduced": "the computed value, which stands beside the published one, differs from it",
+}
+_URGENCY = ("refuted", "not-reproduced", "open", "tested", "proved", "reproduced")
+
+
+def build_document(record: Record) -> Document:
+    record = keep_names_distinct(record)
+    references = References.of(record)
+    claims = [target for target in references.targets if target.counted]
+    lemmas = [claim_entry(target, references) for target in references.targets if not target.counted]
+    plots = [
+        Plot(figure, i, caption((f"Figure {i}. ", *figure.title), figure.caption), f"figure:{i}")
+        for i, figure in enumerate(sorted(record.figures, key=lambda f: not f.headline), 1)
+    ]
+    headline = plots.pop(0) if plots and plots[0].figure.headline else None
+    tables = [tabular(table, f"table:{i}") for i, table in enumerate(record.tables, 1)]
+    derivations = [derivation_entry(derivation, i) for i, derivation in enumerate(record.derivations, 1)]
+    sections = (
+        Section("section:findings", ("Findings",), tuple(_findings(claims, headline))),
+        Section("section:overview", ("Overview",), tuple(_overview(claims, references))),
+        Section("section:figures", ("Figures and tables",), (*plots, *tables)),
+        Section("section:claims", ("Claims",), tuple(_groups(record, claims, references)), filtered=True),
+        Section("section:derivations", ("Derived formulas",), tuple(derivations)),
+        Section("section:lemmas", ("Helper lemmas",), tuple(lemmas)),
+        Section("section:reproduce", ("How to reproduce",), tuple(_reproduce(record.reproduce))),
+    )
+    return Document(record.title, (*_opening(record, claims), *(s for s in sections if s.blocks)))
+
+
+def _opening(record: Record, claims: list[Target]) -> Iterator[Block]:
+    if record.subject:
+        yield Paragraph(record.subject)
+    counts = Counter(claim.verdict for claim in record.claims)
+    yield Tally(tuple((verdict, counts[verdict]) for verdict in VERDICTS if counts[verdict]))
+    yield from (Paragraph(note, "warning") for note in record.notes)
+    doubted = [(_link(t),) for t in claims if not all(check.passed for check in t.claim.checks)]
+    if doubted:
+        yield Paragraph((Strong(("A cross-check failed",)), " for ", *joined(doubted, ", "), "."), "warning")
+
+
+def _findings(claims: list[Target], headline: Plot | None) -> Iterator[Block]:
+    found = [t for t in claims if t.claim.seriousness > 0 or t.claim.verdict not in ("proved", "reproduced")]
+    found.sort(key=lambda t: (-t.claim.seriousness, _URGENCY.index(t.claim.verdict)))
+    items = tuple(map(_finding, found[:MAX_FINDINGS]))
+    lead = 2 if headline else MAX_FINDINGS
+    first: tuple[Block, ...] = (Findings(items[:lead]),) if items else ()
+    if claims and not items:
+        first = (
+            Paragraph((f"None: every claim is {' or '.join(sorted({t.claim.verdict for t in claims}))}.",)),
+        )
+    yield from [Beside(first, (headline,))] if headline else first
+    if items[lead:]:
+        yield Findings(items[lead:], lead + 1)
+    if more := len(found[MAX_FINDINGS:]):
+        yield Paragraph((f"{more} more follow under ", Link("section:claims", "Claims"), "."), "aside")
+
+
+def _finding(target: Target) -> tuple[Prose, Prose]:
+    claim = target.claim
+    place = ("(", *claim.place, ")") if claim.place else ()
+    return joined(((Badge(claim.verdict), " ", _link(target)), place), " "), _summary(claim)
+
+
+def _summary(claim: Claim) -> Prose:
+    if claim.finding:
+        return claim.finding
+    trials = (f"No proof; it survived {claim.trials:,} random trials.",) if claim.verdict == "tested" else ()
+    stated = claim.title or ((claim.statement,) if claim.statement else claim.text)
+    return joined((stated, claim.reason or (trials if claim.trials else ())), " — ")
+
+
+def _overview(claims: list[Target], references: References) -> Iterator[Block]:
+    if not claims:
+        return
+    index = {target: i for i, target in enumerate(claims)}
+    uses = [(index[lemma], index[t]) for t in claims for lemma in references.rests_on(t)]
+    repaired = ((t, references.find(t.claim.repair, t.claim)) for t in claims if t.claim.repair)
+    repairs = [(index[t], index[repair]) for t, repair in repaired if repair in index and repair is not t]
+    nodes = [Node(t.claim.id, t.anchor, t.claim.verdict) for t in claims]
+    legend = (
+        "A solid arrow leads from a claim to one whose proof uses it, perhaps through helper lemmas; "
+        "arrows that others imply are left out."
+        if uses
+        else "No proof here uses another claim."
+    ) + " A dashed arrow leads from a claim to its repair." * bool(repairs)
+    yield Graph(draw_sheets(nodes, uses, repairs), (Strong(("Dependency graph.",)), " ", legend))
+
+    titled = any(t.claim.title for t in claims)
+    rows = (
+        ((_link(t),), *[t.claim.title] * titled, t.claim.place, (Badge(t.claim.verdict),)) for t in claims
+    )
+    columns = (("Claim",), *[("Title",)] * titled, ("Place",), ("Verdict",))
+    yield Fold("List of the claims", (Tabular(columns, tuple(rows)),))
+    present = {t.claim.verdict for t in claims}
+    meanings = (Paragraph((Badge(v), f": {_MEANINGS[v]}.")) for v in VERDICTS if v in present)
+    yield Fold("What the verdicts mean", tuple(meanings))
+
+
+def _groups(record: Record, claims: list[Target], references: References) -> Iterator[Block]:
+    """Claims with no group come first, then each group, in the record's order."""
+    groups = {"": Group(""), **{group.id: group for group in record.groups}}
+    for target in claims:
+        groups.setdefault(target.claim.group, Group(target.claim.group))
+    for number, group in enumerate(groups.values()):
+        entries = tuple(claim_entry(t, references) for t in claims if t.claim.group == group.id)
+        if entries and group.id:
+            lead = (Paragraph(group.text),) if group.text else ()
+            yield Section(f"group:{number}", group.title or (group.id,), (*lead, *entries))
+        else:
+            yield from entries
+
+
+def _reproduce(how: Reproduce) -> Iterator[Block]:
+    if how.command:
+        yield Listing(how.command, "sh")
+    versions = ", ".join(f"{name} {version}" for name, version in how.versions.items())
+    facts = {
+        "Seed": "" if how.seed is None else str(how.seed),
+        "Precision": how.precision,
+        "Versions": versions,
+    }
+    yield from (Paragraph((Strong((f"{label}:",)), " ", fact)) for label, fact in facts.items() if fact)
+
+
+def _link(target: Target) -> Link:
+    return Link(target.anchor, Code(target.claim.id))

@@ -1,0 +1,107 @@
+// The look of the PDF. formats/pdf.py defines `looks` above this, and calls these functions below it.
+#let grey = rgb("#56606b")
+#let wash = rgb("#f3f4f6")
+
+#let report(title, body) = {
+  set document(title: title, date: none)
+  set page(paper: "a4", margin: (x: 2cm, y: 2.1cm), numbering: "1 / 1")
+  set text(font: ("New Computer Modern", "New Computer Modern Math", "DejaVu Sans"), size: 10pt, lang: "en")
+  set par(spacing: 0.75em, leading: 0.55em)
+  set block(spacing: 0.75em)
+  show link: set text(fill: rgb("#00568a"))
+  show heading.where(level: 1): set block(above: 1.5em, below: 0.8em)
+  // A word that is longer than a narrow column may break anywhere.
+  show regex("\S{37,}"): word => word.text.clusters().chunks(6).map(part => box(part.join())).join()
+  block(below: 1em, text(size: 16pt, weight: "bold", title))
+  body
+}
+
+#let target(anchor) = if anchor != "" [#metadata(none)#label(anchor)]
+#let code(content) = text(font: "DejaVu Sans Mono", size: 0.82em, content)
+#let plain(body) = block(body)
+#let aside(body) = block(sticky: true, text(size: 0.9em, fill: grey, body))
+#let warning(body) = block(width: 100%, inset: 6pt, radius: 3pt, fill: wash, body)
+#let listing(content) = warning(code(content))
+
+#let badge(verdict, count: none) = {
+  let look = looks.at(verdict)
+  box(fill: look.fill, radius: 5pt, inset: (x: 4pt), outset: (y: 2.5pt), text(fill: look.ink, size: 9pt, weight: "regular")[
+    #text(font: "DejaVu Sans", size: 8pt, look.sign)~#if count != none [*#count*~]#box(verdict)
+  ])
+}
+
+#let tally(..counts) = block(above: 1em, {
+  let total = counts.pos().map(pair => pair.last()).sum(default: 0)
+  strong[#total #if total == 1 [claim] else [claims]]
+  for (verdict, count) in counts.pos() [#h(0.4em) #badge(verdict, count: count)]
+})
+
+#let findings(start, ..items) = for (i, (lead, body)) in items.pos().enumerate(start: start) {
+  block(spacing: 1em, grid(columns: (1.8em, 1fr), [#i.], block(sticky: true, lead) + block(body)))
+}
+
+// A formula that cannot be broken is scaled down to the line.
+#let fitted(body, room) = {
+  let width = measure(body).width
+  if width > room { scale(room / width * 100%, reflow: true, box(width: width + 1pt, body)) } else { body }
+}
+
+#let lines(..rows) = for (i, row) in rows.pos().enumerate() {
+  let line = box(text(top-edge: "bounds", bottom-edge: "bounds", $display(#hide[$($] #h(-0.39em) #row)$))
+  block(above: if i == 0 { 0.55em } else { 0.35em }, below: 0.35em, width: 100%, inset: (left: if i == 0 { 0em } else { 1em }),
+    layout(size => fitted(line, size.width)))
+}
+
+#let pieces(..rows) = rows.pos().map(row => context box(fitted(row, 30em.to-absolute()))).join[ ]
+
+#let steps(..items) = grid(
+  columns: (1.6em, 1fr, 6.5em),
+  inset: (x, y) => (top: if y > 0 { 4pt } else { 0pt }, bottom: 4pt),
+  stroke: (x, y) => if y > 0 { (top: 0.3pt + luma(215)) },
+  ..items.pos().enumerate(start: 1).map(((i, (rule, body))) => (
+    text(fill: grey)[#i.], body, align(right, text(size: 0.85em, fill: grey, style: "italic", rule)),
+  )).flatten()
+)
+
+#let tabular(widths, cells, caption, anchor) = block(spacing: 1em, {
+  set text(size: 0.92em)
+  if caption != [] { block(sticky: true, target(anchor) + caption) }
+  table(
+    columns: widths, stroke: none, inset: (x: 5pt, y: 3.5pt),
+    table.header(table.hline(stroke: 0.7pt), ..cells.slice(0, widths.len()).map(strong), table.hline(stroke: 0.4pt)),
+    ..cells.slice(widths.len()), table.hline(stroke: 0.7pt),
+  )
+})
+
+#let picture(path, share, caption, anchor) = block(breakable: false, spacing: 1.2em, width: 100%, {
+  target(anchor)
+  layout(size => {
+    let natural = measure(image(path))
+    align(center, image(path, width: calc.min(share * size.width, 22cm * (natural.width / natural.height))))
+  })
+  text(size: 0.9em, caption)
+})
+
+#let field(name, body) = grid(columns: (6.4em, 1fr), text(size: 0.9em, weight: "bold", fill: grey, name), body)
+
+#let fold(name, body, run-in) = if run-in {
+  set text(size: 0.85em, fill: grey)
+  block(sticky: true, emph(name))
+  body
+} else {
+  block(sticky: true, text(size: 0.85em, fill: grey, emph(name)))
+  body
+}
+
+#let section(level, anchor, title, body) = heading(level: level, target(anchor) + title) + body
+
+#let entry(level, anchor, title, about, verdict, body) = {
+  let ink = if verdict == "" { grey } else { looks.at(verdict).ink }
+  block(sticky: true, breakable: false, above: 1.5em, width: 100%, stroke: (top: 0.8pt + ink), inset: (top: 6pt), {
+    target(anchor)
+    show heading: set text(size: 10.5pt)
+    grid(columns: (1fr, auto), column-gutter: 1em, heading(level: level, title), if verdict != "" { badge(verdict) })
+    if about != [] { block(text(size: 0.9em, fill: grey, about)) }
+  })
+  body
+}
