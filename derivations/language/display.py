@@ -7,7 +7,7 @@ from typing import Any
 
 from ..kernel.statements import Clause, Declaration, Fact, Statement
 from ..kernel.terms import BOUND, ONE, Dim, Stage, Term, block_rows
-from .printer import bound_name, factors, known_shape, names_in, needs_sizes, number_text
+from .printer import bound_name, factors, known_shape, names_in, needs_sizes, number_text, summands
 
 Formula = list[Any]
 
@@ -97,7 +97,7 @@ class _Drawer:
             case "zero":
                 return ["number", "0"]
             case "add":
-                return _added(list(map(self.term, args)))
+                return _added(list(map(self.term, summands(term))))
             case "mul" | "scale":
                 return ["mul", *map(self.factor, factors(term))]
             case "divide":
@@ -113,12 +113,8 @@ class _Drawer:
         return [term.op, *map(self.term, args)]
 
     def factor(self, term: Term) -> Formula:
-        """A product that `factors` left whole holds a 1 x 1 product such as x'y, and keeps its brackets."""
-        if term.op != "scale":
-            return self.term(term)
-        if any(X.is_scalar and X.op == "mul" for X in term.args):
-            return ["group", self.term(term)]
-        return self.term(term)
+        """A product that `factors` left whole may hold a scalar such as x'y, and keeps its brackets."""
+        return ["group", self.term(term)] if term.op == "scale" else self.term(term)
 
 
 def _drawer(clause: Clause) -> _Drawer:

@@ -116,7 +116,8 @@ def _property(reading: Reading, node: Node) -> Callable[[], Fact]:
 def _any_size(reading: Reading, X: Draft) -> None:
     """A fact made of `I` and `0` alone, such as `I > 0`, is about every size."""
     sizes = reading.sizes
-    sizes.settle()
+    if not sizes.settle():
+        return
     rows, cols = sizes.resolve(X.rows), sizes.resolve(X.cols)
     if len(rows) == 1 == len(cols) and isinstance(rows[0], Unknown) and isinstance(cols[0], Unknown):
         names = (f"n{i or ''}" for i in count())

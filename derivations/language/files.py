@@ -75,7 +75,7 @@ def parse(text: str, filename: str = "<text>") -> ClaimFile:
         raise InputError(
             f"{filename}: the text is longer than the limit of {limits.FILE_BYTES:,} characters."
         )
-    text = re.sub("\r\n?|[\x85\u2028\u2029]", "\n", text)
+    text = re.sub("\r\n?", "\n", text)
     try:
         return _Reader(text).read(filename)
     except Misread as fault:
@@ -105,11 +105,18 @@ class _Reader:
     def line(self, at: int) -> int:
         return self.text.count("\n", 0, at) + 1
 
+    def note(self, name: str, at: int) -> None:
+        self.lines.setdefault(name, self.line(at))
+        if len(self.lines) > limits.NAMES:
+            raise Misread(at, f"the file has more than {limits.NAMES:,} names and hypotheses. Split it.")
+
     def read(self, filename: str) -> ClaimFile:
         for node in self.nodes:
             for head in _heads(node):
                 self.declare(node, head)
-        for name in {*self.scope.horizons} & self.scope.dimensions:
+        if extra := [node for node in self.nodes if node.kind == "process"][limits.PROCESSES :]:
+            raise Misread(extra[0].at, f"the file has more than {limits.PROCESSES} processes. Split it.")
+        for name in sorted({*self.scope.horizons} & self.scope.dimensions):
             raise Misread(
                 self.scope.places[name], f"{name} is a dimension too. A horizon needs its own name."
             )
@@ -150,7 +157,8 @@ class _Reader:
             self.declare_index(name, index)
         elif node.kind == "process":
             raise Misread(word.at, f"a process has a stage: write {name}[k].")
-        scope.places[name], self.lines[name] = word.at, self.line(word.at)
+        scope.places[name] = word.at
+        self.note(name, word.at)
         if node.kind not in ("horizon", "stage", "let"):
             rows, cols = _shape(node)
             scope.dimensions.update(size for size in rows + cols if isinstance(size, str))
@@ -245,7 +253,7 @@ class _Reader:
         ):
             raise Misread(at, f"a hypothesis is for every stage. To limit a claim, end it with `if {name}`.")
         self.hypotheses.setdefault(name, Statement(name, (clause,)))
-        self.lines.setdefault(name, self.line(at))
+        self.note(name, at)
 
 
 def _heads(node: Node) -> tuple[Node, ...]:

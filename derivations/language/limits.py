@@ -3,6 +3,9 @@
 FILE_BYTES = 1_000_000
 TOKENS = 100_000
 STATEMENTS = 2_000
+NAMES = 2_000
+"""Declared names and hypotheses, together."""
+PROCESSES = 100
 NAME_LENGTH = 100
 DIGITS = 1_000
 """The digits of a number, and the size of its decimal exponent."""

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
+from ..errors import InputError
 from ..kernel.statements import Clause, Declaration, Fact, Statement, Theory
 from ..kernel.terms import BOUND, ONE, Dim, KernelError, Stage, Term, block_rows
+from . import limits
 from .facts import read_clauses
 from .scope import RESERVED, Scope, Symbol
 from .syntax import trees
@@ -52,6 +54,15 @@ def number_text(value: Fraction) -> str:
     exponent = len(whole) - len(digits) - places
     decimal = Decimal((int(value < 0), tuple(map(int, digits)), exponent))
     return format(decimal, "f" if decimal.adjusted() > -7 and exponent < 10 else "e").replace("e+", "e")
+
+
+def summands(term: Term) -> list[Term]:
+    """The terms of `(a + b) + c`, however long the sum."""
+    later: list[Term] = []
+    while term.op == "add":
+        later += reversed(term.args[1:])
+        term = term.args[0]
+    return [term, *reversed(later)]
 
 
 def factors(term: Term) -> list[Term]:
@@ -136,7 +147,7 @@ class _Writer:
                 sized = self.sized and not term.is_scalar
                 return (f"zeros({_dimension(term.rows)}, {_dimension(term.cols)})" if sized else "0"), ATOM
             case "add":
-                return self.sum(args) if len(args) > 1 else self.piece(args[0])
+                return self.sum(summands(term))
             case "neg":
                 text, level = self.piece(args[0])
                 return (
@@ -167,7 +178,9 @@ class _Writer:
                 return f"{name}({self.text(args[0])}, {self.bound}, {self.stage(term.stage)})", ATOM
         return f"{'E' if term.op == 'expect' else term.op}({', '.join(map(self.text, args))})", ATOM
 
-    def sum(self, args: tuple[Term, ...]) -> tuple[str, int]:
+    def sum(self, args: list[Term]) -> tuple[str, int]:
+        if len(args) == 1:
+            return self.piece(args[0])
         text = self.text(args[0])
         for X in args[1:]:
             part = self.text(X, PRODUCT)
@@ -184,6 +197,8 @@ def _writer(clause: Clause, theory: Theory | None) -> _Writer:
 
 def needs_sizes(clause: Clause) -> bool:
     """Would a bare `I` or `0` be read back with another size, or with none?"""
+    for term in clause.terms:
+        _require_printable(term)
     if not any(X.op in ("identity", "zero") for term in clause.terms for X in term.walk()):
         return False
     symbols, variables, dimensions = names_in(clause.terms)
@@ -197,6 +212,16 @@ def needs_sizes(clause: Clause) -> bool:
     except (Misread, KernelError):
         return True
     return _sizes(again) != _sizes(clause)
+
+
+def _require_printable(term: Term) -> None:
+    """A certificate shares its subterms, so a small one can stand for more text than any screen holds."""
+    found: dict[Term, tuple[int, int]] = {}
+    for X in term.walk():
+        depths = (found[A][1] + (i > 0 or not X.op == "add" == A.op) for i, A in enumerate(X.args))
+        found[X] = size, depth = 1 + sum(found[A][0] for A in X.args), max(depths, default=0)
+        if size > limits.EXPANDED_SIZE or depth > limits.EXPANDED_NESTING:
+            raise InputError("this expression is too long, or nested too deep, to be written out.")
 
 
 def _sizes(clause: Clause) -> list[tuple[str, object, object]]:

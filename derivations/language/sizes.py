@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..kernel.terms import Dim
+from . import limits
 from .tokens import Misread
 
 
@@ -41,6 +42,8 @@ class Sizes:
             part = stack.pop()
             if isinstance(part, Unknown) and part in self._values:
                 stack += reversed(self._values[part])
+                if len(done) + len(stack) > 2 * limits.COUNT:
+                    raise Misread(part.at, f"a matrix has at most {limits.COUNT} blocks along a side.")
             else:
                 done.append(part)
         return tuple(done)
@@ -73,8 +76,8 @@ class Sizes:
             self._values.popitem()
         return False
 
-    def settle(self) -> None:
-        """Solves what is forced. Where nothing is, two partitions of one size are taken to match."""
+    def settle(self) -> bool:
+        """Solves what is forced, else takes two partitions of one size to match. Is no equation left?"""
         while self._waiting:
             waiting, self._waiting = self._waiting, []
             for equation in waiting:
@@ -83,7 +86,8 @@ class Sizes:
                 self.align([(x,) for x in self.resolve(a)], [(y,) for y in self.resolve(b)])
                 for a, b, _ in waiting
             ):
-                return
+                return False
+        return True
 
     def _solve(self, a: Size, b: Size) -> bool | None:
         """True if a == b now holds, False if it cannot, None if it has several unknowns."""
@@ -100,8 +104,12 @@ class Sizes:
         unknowns = [part for part in parts if isinstance(part, Unknown)]
         if len({count > 0 for count in parts.values()}) < 2:
             return not parts
-        if len(unknowns) == 2 and len(parts) == 2 and sum(parts.values()) == 0:
+        balanced = sum(parts.values()) == 0
+        if balanced and len(unknowns) == 2 == len(parts):
             self._values[unknowns[1]] = (unknowns[0],)
+            return True
+        if balanced and parts.keys() == {1, *unknowns} and all(parts[u] * parts[1] < 0 for u in unknowns):
+            self._values |= dict.fromkeys(unknowns, (1,))  # no size is less than 1
             return True
         if len(unknowns) != 1:
             return None if unknowns else False
@@ -127,5 +135,6 @@ def _tally(size: Size) -> Counter[int | str | Unknown]:
 def dimension_text(size: Size) -> str:
     if all(isinstance(part, int) for part in size):
         return str(_tally(size)[1])
-    text = "+".join("?" if isinstance(part, Unknown) else str(part) for part in size)
+    parts = ["?" if isinstance(part, Unknown) else str(part) for part in size]
+    text = "+".join(parts if len(parts) < 9 else [*parts[:7], "..."])
     return text if len(size) == 1 else f"({text})"

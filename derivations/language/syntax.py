@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import lark
@@ -54,8 +55,14 @@ def trees(text: str) -> Iterator[Node]:
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, with a space before it; or nothing."""
     known = list(known)
-    near = [other for other in known if other.lower() == word.lower()] or get_close_matches(word, known, 1)
+    near = [other for other in known if _spelt(other) == _spelt(word)] or get_close_matches(word, known, 1)
     return f" Did you mean {near[0]}?" if near else ""
+
+
+def _spelt(word: str) -> str:
+    """In lower case, with each Greek letter as its name."""
+    letters = (unicodedata.name(letter, "").removeprefix("GREEK SMALL LETTER ") for letter in word.lower())
+    return "".join(letters).replace("LATIN SMALL LETTER ", "").replace("LAMDA", "LAMBDA")
 
 
 class _Builder(lark.Transformer[Any, Node]):
@@ -83,7 +90,7 @@ _FRAMES = frozenset({*_STATEMENTS, "clauses", "clause", "facts", "chain", "equat
 @cache
 def _grammar() -> tuple[lark.Lark, dict[str, str]]:
     """The parser, and lark's name for each keyword and sign."""
-    source = files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
+    source = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
     parser = lark.Lark(source, parser="lalr", lexer="basic", transformer=_Builder())
     return parser, {terminal.pattern.value: terminal.name for terminal in parser.terminals}
 

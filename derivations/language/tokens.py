@@ -57,6 +57,7 @@ _HINTS = {
     "|": "Write norm(X) for a norm, and E(X) for an expectation with no condition.",
     "‖": "Write norm(X).",
     "∥": "Write norm(X).",
+    "†": "Write pinv(X).",
     "√": "Write sqrt(s).",
     "&": "Join facts with a comma, or with `and`.",
     ".": "There are no entrywise operations, and only a claim's name may hold a dot.",
@@ -148,7 +149,7 @@ class _Bracket:
 def _tokens(text: str) -> Iterator[Token]:
     at, spaced, starts_line = 0, False, True
     while at < len(text):
-        if starts_line and text[at] == "%":
+        if starts_line and text[at] == "%" and not text.startswith("%{", at):
             at = text.find("\n", at) % (len(text) + 1)
             continue
         if starts_line and not text[at].isspace() and (heading := _HEADING.match(text, at)):
@@ -176,6 +177,8 @@ def _read(piece: re.Match[str]) -> list[Token]:
         case "NUMBER":
             return [Token("NUMBER", re.sub("[−–]", "-", text), at)]
         case "sign":
+            if text == "ˆ" and not piece.string[at + 1 : at + 2].strip():
+                raise Misread(at, "is this ˆ a hat or a power? Write xhat or x^2.")
             sign = _SIGNS[text]
             return [Token("RELATION" if sign in _RELATIONS else sign, sign, at)]
         case "twice":
