@@ -7,7 +7,7 @@ rest are methods. Outside the algorithm, numbers travel in NumPy arrays.
 import operator
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from fractions import Fraction
@@ -38,8 +38,8 @@ class Arithmetic(ABC):
     takes_fractions: ClassVar[bool] = True
     """Whether `matrices` wants the game's exact entries, or their float64 roundings."""
 
-    product: ClassVar[Callable[[Matrix, Matrix], Matrix]] = staticmethod(np.ndarray.dot)
-    transpose: ClassVar[Callable[[Matrix], Matrix]] = staticmethod(np.ndarray.transpose)
+    product: ClassVar[Any] = staticmethod(np.ndarray.dot)
+    transpose: ClassVar[Any] = staticmethod(np.ndarray.transpose)
 
     def working(self) -> AbstractContextManager[Any]:
         """The context in which to compute. Leaving it restores any global setting."""
@@ -140,7 +140,7 @@ class Mpmath(Arithmetic):
 
     def scalar(self, value: Any) -> Any:
         if isinstance(value, Rational):
-            return self._context.mpf(value.numerator) / value.denominator
+            return self._context.fdiv(value.numerator, value.denominator)
         return self._context.mpf(value)
 
     def export(self, array: Array) -> Array:
@@ -159,7 +159,9 @@ class _Flint(Arithmetic):
 
     def matrices(self, array: Array) -> Sequence[Matrix]:
         zero = self.scalar(0)
-        return [self._matrix(*X.shape, [self.scalar(x) if x else zero for x in X.flat]) for X in array]
+        return [
+            self._matrix(len(X), len(X.T), [self.scalar(x) if x else zero for x in X.flat]) for X in array
+        ]
 
     def array(self, matrices: Sequence[Matrix]) -> Array:
         numbers = np.fromiter(chain.from_iterable(X.entries() for X in matrices), object)

@@ -10,10 +10,10 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import count
 from typing import Any
 
 import flint
-import gmpy2
 import mpmath
 import numpy as np
 
@@ -101,7 +101,7 @@ def _plan(problem: Problem, digits: int, tick: Callable[[], None]) -> _Plan:
     pairs = sorted({(x.numerator, x.denominator) for x in _numbers(problem)})
     height = max(max(abs(above), below).bit_length() for above, below in pairs)
     seed = int.from_bytes(hashlib.sha256(repr(pairs).encode()).digest()[:8])
-    prime = int(gmpy2.next_prime(2**61 + seed % 2**61))
+    prime = next(p for p in count(2**61 + seed % 2**61) if flint.fmpz(p).is_prime())
     nonzero = {key: array.astype(bool) for key, array in compute(problem, Residues(prime), tick).items()}
     limit = min(MAX_BITS, MAX_TOTAL_BITS // sum(mask.size for mask in nonzero.values()))
     return _Plan(nonzero, _bits(digits) + GUARD_BITS + 2 * height, limit)

@@ -33,10 +33,7 @@ def evaluate(
     balls enclose. Without, one pass runs in `arithmetic`: "float64", "mpmath", "exact", "balls", or an instance
     such as `Balls(512)`. `gains` names more compensators, each N x m1 x m2, whose true costs are added to `cost`.
     """
-    if isinstance(arithmetic, str):
-        if arithmetic not in _NAMED:
-            raise InputError(f"unknown arithmetic {arithmetic!r}. Choose from {', '.join(_NAMED)}.")
-        arithmetic = _NAMED[arithmetic]()
+    arithmetic = _named(arithmetic) if isinstance(arithmetic, str) else arithmetic
     if digits is None and not certify:
         return _one_pass(game, arithmetic or Float64(), gains, progress)
 
@@ -59,9 +56,15 @@ def evaluate(
     return Values.collect(results, precision, game.warnings + notes)
 
 
-def quick_to_check(game: Game) -> bool:
-    """Whether checking float64's worth of digits takes a few seconds at most."""
-    return result_size(game) * (1 + max(game.n, *game.m) / 20) + 50 * game.N < 600_000
+def quick_to_check(game: Game, times: int = 1) -> bool:
+    """Whether checking float64's worth of digits, so many times over, takes some seconds at most."""
+    return times * (result_size(game) * (1 + max(game.n, *game.m) / 20) + 50 * game.N) < 1_000_000
+
+
+def _named(name: str) -> Arithmetic:
+    if name not in _NAMED:
+        raise InputError(f"unknown arithmetic {name!r}. Choose from {', '.join(_NAMED)}.")
+    return _NAMED[name]()
 
 
 def _one_pass(

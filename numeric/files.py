@@ -9,7 +9,6 @@ import zipfile
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
-from importlib import resources
 from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
@@ -50,7 +49,7 @@ def read_data(path: Path) -> Any:
 @cache
 def paper_game() -> Game:
     """The numerical example of arXiv 2511.03744, at rho = 0.5 and sigma0 = 0.06."""
-    text = resources.files(__package__).joinpath("paper.toml").read_text(encoding="utf-8")
+    text = Path(__file__).with_name("paper.toml").read_text(encoding="utf-8")
     return Game.from_dict(_read_toml(text), "the paper's game")
 
 
@@ -152,9 +151,14 @@ def _read_mat(stream: BinaryIO) -> dict[str, Any]:
         _require_small(name, value.shape)
         if hasattr(value, "toarray"):
             return value.toarray()
-        if value.dtype.names and value.size == 1:
-            return {field: convert(value.flat[0][field], field) for field in value.dtype.names}
-        if value.dtype.kind == "O" and value.size in value.shape:
+        if value.dtype.names:
+            structs = [
+                {field: convert(one[field], field) for field in value.dtype.names} for one in value.flat
+            ]
+            return structs[0] if len(structs) == 1 else structs
+        if value.dtype.kind == "O":
+            if value.squeeze().ndim > 1:
+                return [convert(row, name) for row in value]
             return [convert(cell, name) for cell in value.flat]
         return str(value.item()) if value.dtype.kind == "U" and value.size == 1 else value
 

@@ -242,7 +242,7 @@ def _symmetric(array: Array, name: str, notes: list[str]) -> Array:
         return array
     halves = array.astype(float) / 2
     gaps = abs(halves - halves.mT) / np.maximum(abs(halves).max(axis=(1, 2), keepdims=True), 1e-300)
-    k, i, j = np.unravel_index(gaps.argmax(), gaps.shape)
+    k, i, j = map(int, np.unravel_index(gaps.argmax(), gaps.shape))
     where = (
         f"{name} is not symmetric{f' at stage {k}' if len(array) > 1 else ''}: row {i + 1}, column {j + 1}"
     )

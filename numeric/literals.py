@@ -97,7 +97,7 @@ def exact_array(value: Any, key: str) -> Array:
             if item.dtype.kind in "fiu" and item.size and depth + item.ndim <= 3:
                 return item.shape, list(map(number, np.asarray(item).flat))
             item = item.tolist()
-        elif hasattr(item, "tolist") and not isinstance(item, np.generic):
+        elif not isinstance(item, str | np.generic) and hasattr(item, "tolist"):
             item = item.tolist()
         if not isinstance(item, list | tuple):
             return (), [number(item)]

@@ -5,7 +5,9 @@ import sys
 import typer
 
 from ...derivations.errors import InputError
+from .evaluate import evaluate
 from .report import report
+from .sweep import sweep
 
 app = typer.Typer(
     help="Check proofs, write derivation reports and test solvers for linear-quadratic games.",
@@ -13,6 +15,8 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command("eval")(evaluate)
+app.command()(sweep)
 app.command()(report)
 
 
