@@ -5,9 +5,11 @@ import sys
 import typer
 
 from ...derivations.errors import InputError
+from .conform import conform
 from .evaluate import evaluate
 from .report import report
 from .sweep import sweep
+from .vectors import compare, vectors
 
 app = typer.Typer(
     help="Check proofs, write derivation reports and test solvers for linear-quadratic games.",
@@ -17,6 +19,9 @@ app = typer.Typer(
 )
 app.command("eval")(evaluate)
 app.command()(sweep)
+app.command()(conform)
+app.command()(vectors)
+app.command()(compare)
 app.command()(report)
 
 

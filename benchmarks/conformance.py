@@ -1,0 +1,75 @@
+"""Measures `lqproof conform` itself: every faulty solver must fail, and no correct one.
+
+python benchmarks/conformance.py [--seeds 20]
+"""
+
+import argparse
+import contextlib
+import io
+import runpy
+import sys
+from functools import cache, partial
+from pathlib import Path
+
+from lqproof.verify.conformance.answers import Solver, call
+from lqproof.verify.conformance.cases import DEFAULT_TOLERANCE, Case, draw_cases
+from lqproof.verify.conformance.features import Forms, choose_forms
+from lqproof.verify.conformance.session import Conformance, examine
+
+SOLVERS = Path(__file__).parents[1] / "examples" / "solvers"
+
+
+def measure(solvers: dict[str, tuple[Solver, str]], seed: int) -> dict[str, Conformance]:
+    """Each solver, with its features, on the games of one seed. Failures are not shrunk."""
+
+    @cache
+    def cases(forms: Forms) -> list[Case]:
+        return list(draw_cases(forms, seed))
+
+    with contextlib.redirect_stdout(io.StringIO()):
+        return {
+            name: examine(partial(call, solver), cases(choose_forms(features)), None, DEFAULT_TOLERANCE)
+            for name, (solver, features) in solvers.items()
+        }
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=20)
+    seeds = range(parser.parse_args().seeds)
+    general, styles, catalogue = (
+        runpy.run_path(str(SOLVERS / name)) for name in ("general.py", "correct.py", "faulty.py")
+    )
+    correct = {"general": (general["solve"], "all")} | {f.__name__: (f, "") for f in styles["SOLVERS"]}
+    faults = catalogue["FAULTS"]
+    faulty = {name: (catalogue["build"](name), fault.features) for name, fault in faults.items()}
+    runs = []
+    for seed in seeds:
+        print(f"seed {seed}", file=sys.stderr)
+        runs.append(measure(correct | faulty, seed))
+
+    print("| correct solver | games | failed | largest share of the tolerance |\n|---|---|---|---|")
+    for name in correct:
+        games, failed = (sum(getattr(run[name], count) for run in runs) for count in ("games", "failed"))
+        print(f"| {name} | {games} | {failed} | {max(run[name].margin for run in runs):.1e} |")
+
+    missed = [(name, seed) for seed, run in enumerate(runs) for name in faulty if run[name].passed]
+    named = [
+        (name, seed, fault.slip in [slip.name for slip in failure.slips])
+        for seed, run in enumerate(runs)
+        for name, fault in faults.items()
+        if fault.slip and (failure := run[name].failure)
+    ]
+    total = len(faulty) * len(runs)
+    print(f"\n{len(faulty)} faulty solvers: caught in {total - len(missed)} of {total} runs.")
+    print(f"The slip was named in {sum(found for *_, found in named)} of {len(named)} runs that have one.")
+    for name, seed in missed:
+        print(f"missed: {name}, seed {seed}")
+    for name, seed, found in named:
+        if not found:
+            print(f"slip not named: {name}, seed {seed}")
+    return int(bool(missed) or not all(run[name].passed for run in runs for name in correct))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

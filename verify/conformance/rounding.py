@@ -1,0 +1,176 @@
+"""How much float64 loses on a game, measured by solving it in the ways that people write solvers.
+
+Nothing here supplies a reference value. The routes are equal in exact arithmetic, and differ in what they
+do to rounding errors: some are not invariant to units, and some let the antisymmetric part of P grow.
+Together they show how far a correct solver may stray.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from .data import (
+    NUMBERS,
+    STATE,
+    Array,
+    GameData,
+    at_stage,
+    axes,
+    each_stage,
+    is_weight,
+    matrix_keys,
+    named_players,
+    sizes,
+)
+
+EPSILON = float(np.finfo(float).eps)
+Solve = Callable[[Array, Array], Array]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One stage in the joint variable z = (x, u1, u2, ...): x+ = AB z, and player i pays z' weights[i] z."""
+
+    AB: Array
+    weights: list[Array]
+    own: list[slice]  # where each player's input lies in z
+
+
+def _by_svd(matrix: Array, right: Array) -> Array:
+    return np.linalg.lstsq(matrix, right)[0]
+
+
+def _by_inverse(matrix: Array, right: Array) -> Array:
+    return np.linalg.inv(matrix) @ right
+
+
+def _joint_gain(stage: Stage, P: list[Array], solve: Solve) -> Array:
+    """From each player's first-order condition in the inputs."""
+    n = len(stage.AB)
+    rows = np.vstack(
+        [
+            Z[own] + stage.AB[:, own].T @ Pi @ stage.AB
+            for Z, own, Pi in zip(stage.weights, stage.own, P, strict=True)
+        ]
+    )
+    return solve(rows[:, n:], rows[:, :n])
+
+
+def _costate_gain(stage: Stage, P: list[Array], solve: Solve) -> Array:
+    """From the next state and the costates, through the matrix M of the paper's Assumption 2."""
+    n, players = len(stage.AB), len(P)
+    A, B = stage.AB[:, :n], stage.AB[:, n:]
+    rows = np.vstack([Z[own] for Z, own in zip(stage.weights, stage.own, strict=True)])
+    loading = np.zeros((B.shape[1], players * n))
+    for i, own in enumerate(stage.own):
+        loading[own.start - n : own.stop - n, i * n : (i + 1) * n] = stage.AB[:, own].T
+    inverse = np.linalg.inv(rows[:, n:])
+    direct, response = inverse @ rows[:, :n], inverse @ loading
+    M = -np.eye((players + 1) * n)
+    M[:n, :n], M[:n, n:], M[n:, :n] = np.eye(n), B @ response, np.vstack(P)
+    right = np.zeros((len(M), n))
+    right[:n] = A - B @ direct
+    return direct + response @ solve(M, right)[n:]
+
+
+def _joseph(G: Array, closed: Array, opened: Array, own: slice) -> Array:
+    return closed.T @ G @ closed
+
+
+def _short(G: Array, closed: Array, opened: Array, own: slice) -> Array:
+    return opened.T @ G @ closed
+
+
+def _subtracted(G: Array, closed: Array, opened: Array, own: slice) -> Array:
+    return opened.T @ G @ opened + (G[own] @ opened).T @ closed[own]
+
+
+def _squared(G: Array, closed: Array, opened: Array, own: slice) -> Array:
+    return opened.T @ G @ opened - closed[own].T @ G[own, own] @ closed[own]
+
+
+ROUTES = (
+    (_joint_gain, _by_svd, _subtracted),
+    (_joint_gain, _by_inverse, _squared),
+    (_joint_gain, np.linalg.solve, _joseph),
+    (_costate_gain, _by_svd, _short),
+    (_costate_gain, _by_inverse, _subtracted),
+)
+
+
+def jittered(game: GameData, rng: np.random.Generator) -> GameData:
+    """The game with every number moved by a rounding error or two. Symmetric weights stay symmetric."""
+
+    def moved(matrix: Array) -> Array:
+        noise = rng.uniform(-2, 2, matrix.shape)
+        if np.array_equal(matrix, matrix.T):
+            noise = (noise + noise.T) / 2
+        return matrix + matrix * noise * EPSILON
+
+    result = {key: value if key in NUMBERS else each_stage(moved, value) for key, value in game.items()}
+    return result | ({"rho": game["rho"] * (1 - EPSILON)} if "rho" in game else {})
+
+
+def solutions(game: GameData, rng: np.random.Generator) -> Iterator[dict[str, list[Array] | Array] | None]:
+    """K, P and A_cl by each route that applies, or None where a route breaks down."""
+    invertible = _has_invertible_input_weights(game)
+    for gain, solve, value in ROUTES:
+        if gain is _joint_gain or invertible:
+            try:
+                with np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
+                    result = _solved(jittered(game, rng), gain, solve, value)
+            except (np.linalg.LinAlgError, FloatingPointError):
+                result = None
+            yield result
+
+
+def _solved(
+    game: GameData, gain: Callable[..., Array], solve: Solve, value: Callable[..., Array]
+) -> dict[str, list[Array] | Array]:
+    n, *inputs = sizes(game)
+    P = [[game[f"Q{i}N"] for i in range(1, len(inputs) + 1)]]
+    K, A_cl, stages = [], [], _stages(game)
+    for stage in reversed(stages):
+        ahead = [game.get("discount", 1.0) * Pi for Pi in P[-1]]
+        closed = np.vstack([np.eye(n), -gain(stage, ahead, solve)])  # x to z, when all play their gains
+        P.append([])
+        for Z, own, Pi in zip(stage.weights, stage.own, ahead, strict=True):
+            opened = closed.copy()  # the same, with this player's input at zero
+            opened[own] = 0
+            P[-1].append(value(Z + stage.AB.T @ Pi @ stage.AB, closed, opened, own))
+        K.append(-closed)
+        A_cl.append(stage.AB @ closed)
+    gains = np.array(K[::-1])
+    return {
+        "K": [gains[:, own] for own in stages[0].own],
+        "P": list(np.array(P[::-1]).swapaxes(0, 1)),
+        "A_cl": np.array(A_cl[::-1]),
+    }
+
+
+def _stages(game: GameData) -> list[Stage]:
+    if any(isinstance(value, list) for value in game.values()):
+        return [_stage(game, k) for k in range(game["N"])]
+    return [_stage(game, 0)] * game["N"]
+
+
+def _stage(game: GameData, k: int) -> Stage:
+    ends = np.cumsum([0, *sizes(game)])
+    place = [slice(int(start), int(stop)) for start, stop in pairwise(ends)]
+    weights = [np.zeros((ends[-1], ends[-1])) for _ in place[1:]]
+    for key in matrix_keys(game):
+        rows, columns = axes(key)
+        if is_weight(key) and columns is not None and not key.endswith("N"):
+            Z = weights[named_players(key)[0] - 1]
+            Z[place[rows], place[columns]] = at_stage(game, key, k)
+            Z[place[columns], place[rows]] = at_stage(game, key, k).T
+    maps = [at_stage(game, "A" if axis == STATE else f"B{axis}", k) for axis in range(len(place))]
+    return Stage(np.hstack(maps), weights, place[1:])
+
+
+def _has_invertible_input_weights(game: GameData) -> bool:
+    """The costate routes invert R, so they say nothing about a game whose R is singular."""
+    weights = (np.array(game[f"R{i}"]) for i in range(1, len(sizes(game))))
+    return all(np.all(np.linalg.matrix_rank(R) == R.shape[-1]) for R in weights)

@@ -1,0 +1,334 @@
+"""Naming the slip behind a wrong answer. A slip is named only if it reproduces the answer on every game.
+
+Some slips rearrange right values. Others solve the wrong game, which is then solved here to compare.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...derivations.errors import InputError
+from .cases import DEFAULT_TOLERANCE, Label, in_float64, with_ridge
+from .data import NUMBERS, Array, GameData, at_stage, each_stage, kind, player_count, renumbered
+from .judge import Fault, Outcome, as_array, extract
+
+
+@dataclass(frozen=True)
+class Slip:
+    name: str
+    explanation: str
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The first wrong quantity of one failing game."""
+
+    outcome: Outcome
+    label: Label
+    got: Array | None  # None if the answer has no regular array there
+    allowed: float  # absolute
+
+    @property
+    def game(self) -> GameData:
+        return self.outcome.case.game
+
+    @property
+    def want(self) -> Array:
+        return self.outcome.case.expected[self.label]
+
+    def same(self, got: Array | None, predicted: Array | None) -> bool:
+        if got is None or predicted is None or got.shape != predicted.shape:
+            return False
+        size = float(np.abs(predicted).max(initial=0))
+        return bool(np.all(np.abs(got - predicted) <= max(self.allowed, DEFAULT_TOLERANCE * size)))
+
+    def is_of(self, game: GameData) -> bool:
+        """Whether the answer is right for another game."""
+        return self.same(self.got, self.want if game is self.game else _solved(game, self.label))
+
+
+Candidates = Iterator[tuple[Slip, Callable[[Evidence], bool]]]
+
+
+def name_slips(failed: Sequence[Outcome], passed: Sequence[Outcome]) -> tuple[Slip, ...]:
+    """The slips that would give just these answers: the wrong ones, and the right ones as well."""
+    wrong = [
+        _evidence(outcome, label) for outcome in failed if (label := outcome.fault and outcome.fault.label)
+    ]
+    if not wrong:
+        return ()
+    label = wrong[0].label
+    right = [_evidence(o, label) for o in passed if label in o.case.expected and label.key in o.compared]
+    evidence = wrong + [e for e in right if e.got is not None][:3]
+    with np.errstate(all="ignore"):
+        for candidates in (_rearrangements, _other_games, _approximations):
+            found: dict[str, Slip] = {}
+            for slip, explains in candidates(wrong[0]):
+                if slip.name not in found and all(map(explains, evidence)):
+                    found[slip.name] = slip
+            if found:
+                return tuple(found.values())
+    return ()
+
+
+def _evidence(outcome: Outcome, label: Label) -> Evidence:
+    case, tree = outcome.case, outcome.answer[label.key]
+    got = extract(case, outcome.answer, label)
+    if isinstance(got, Fault):
+        try:
+            got = as_array(tree if label.part is None else tree[label.part])
+        except (LookupError, TypeError):
+            got = None
+    return Evidence(outcome, label, got, outcome.allowed[label] * case.scale[label])
+
+
+def _solved(game: GameData, label: Label) -> Array | None:
+    try:
+        return in_float64(game).get(label)
+    except InputError:
+        return None
+
+
+def _rearrangements(first: Evidence) -> Candidates:
+    key = first.label.key
+
+    def times(factor: Callable[[Evidence], float]) -> Callable[[Evidence], bool]:
+        return lambda e: e.same(e.got, factor(e) * e.want)
+
+    convention = " lqproof's strategies are u = -K x - offset - L rho du." if key[0] in "KLo" else ""
+    yield Slip("sign", f"Sign convention: {key} has the opposite sign.{convention}"), times(lambda e: -1)
+    half = " lqproof's costs have no factor 1/2."
+    yield Slip("factor of 2", f"A factor of 2: {key} is twice too large.{half}"), times(lambda e: 2)
+    yield Slip("factor of 2", f"A factor of 2: {key} is half its value.{half}"), times(lambda e: 0.5)
+    for power, words in ((1, "rho"), (2, "rho squared"), (-1, "1/rho")):
+        slip = Slip("factor of rho", f"{key} has an extra factor of {words}.")
+        yield slip, times(lambda e, power=power: (e.game.get("rho") or 1.0) ** power)
+    yield Slip("swapped players", f"Swapped players: {key} lists them in another order."), _is_other_players
+    if first.want.ndim == 0:
+        for other in first.outcome.case.expected:
+            if other.key == key and other != first.label and isinstance(other.part, str):
+                yield (
+                    Slip("other quantity", f"{first.label} is really {other}."),
+                    partial(_is_quantity, other),
+                )
+        return
+    if key[0] == "L":
+        other = Label("L_optimal" if key == "L_frozen" else "L_frozen")
+        yield Slip("other quantity", f"{key} is really {other}."), partial(_is_quantity, other)
+    if first.want.ndim == 3:
+        yield Slip("transpose", f"A transpose: each {key} is transposed."), lambda e: e.same(e.got, e.want.mT)
+        slip = Slip("index order", f"Index order: {key} has the stage as its last index, and needs it first.")
+        yield slip, lambda e: e.same(e.got, np.moveaxis(e.want, 0, -1))
+    slip = Slip("reversed stages", f"Reversed stages: {key} runs from the last stage to the first.")
+    yield slip, lambda e: e.same(e.got, e.want[::-1])
+    for step, words in ((1, "k + 1"), (-1, "k - 1")):
+        slip = Slip("shifted stages", f"Shifted stages: {key} holds at stage k the value of stage {words}.")
+        yield slip, partial(_is_shifted, step)
+    slip = Slip("missing stage", f"A missing stage: {key} stops one stage short.")
+    yield slip, lambda e: e.same(e.got, e.want[:-1])
+    slip = Slip("discount", f"{key} is discounted to stage 0; lqproof's values are those of their own stage.")
+    yield slip, lambda e: e.same(e.got, (e.want.T * e.game.get("discount", 1) ** np.arange(len(e.want))).T)
+    yield (
+        Slip("index order", f"Index order: it is {key}[player][stage], not [stage][player]."),
+        _is_stage_first,
+    )
+    words = f"An early stop: {key} is right at the last stages and then stays constant, though it should not."
+    yield Slip("early stop", words), _stops_early
+    slip = Slip("stationary", f"A stationary solution: {key} has its value of stage 0 at every stage.")
+    yield slip, lambda e: e.same(e.got, np.broadcast_to(e.want[0], e.want.shape))
+
+
+def _is_quantity(other: Label, e: Evidence) -> bool:
+    return e.same(e.got, e.outcome.case.expected.get(other))
+
+
+def _is_other_players(e: Evidence) -> bool:
+    others = [other for other in e.outcome.case.expected if other.key == e.label.key and other != e.label]
+    return isinstance(e.label.part, int) and any(_is_quantity(other, e) for other in others or [e.label])
+
+
+def _is_shifted(step: int, e: Evidence) -> bool:
+    if e.got is None or not e.got.ndim or not 0 <= len(e.want) - len(e.got) <= 1:
+        return False
+    stages = [k for k in range(len(e.got)) if 0 <= k + step < len(e.want)]
+    return len(e.want) == 1 or e.same(e.got[stages], e.want[[k + step for k in stages]])
+
+
+def _is_stage_first(e: Evidence) -> bool:
+    try:
+        return e.same(as_array([stage[e.label.part] for stage in e.outcome.answer[e.label.key]]), e.want)
+    except (LookupError, TypeError):
+        return False
+
+
+def _changed(kinds: Sequence[str], change: Callable[[Array], Array]) -> Callable[[GameData], GameData]:
+    def apply(game: GameData) -> GameData:
+        keys = [key for key in game if kind(key) in kinds]
+        return game | {key: each_stage(change, game[key]) for key in keys} if keys else game
+
+    return apply
+
+
+def _scaled(kinds: Sequence[str], factor: float) -> Callable[[GameData], GameData]:
+    return _changed(kinds, lambda matrix: factor * matrix)
+
+
+def _transposed(name: str) -> Callable[[GameData], GameData]:
+    return _changed([name], lambda matrix: matrix.T if len(matrix) == len(matrix.T) else matrix)
+
+
+def _restaged(name: str | None, stage: Callable[[int, int], int]) -> Callable[[GameData], GameData]:
+    """Stage k of N takes the matrices of `stage(k, N)`: all of them, or those of one kind."""
+
+    def apply(game: GameData) -> GameData:
+        N = game["N"]
+        keys = [key for key in game if isinstance(game[key], list) and name in (None, kind(key))]
+        return game | {key: [game[key][stage(k, N)] for k in range(N)] for key in keys} if keys else game
+
+    return apply
+
+
+def _terminal(weight: Callable[[GameData, int], Array]) -> Callable[[GameData], GameData]:
+    return lambda game: game | {f"Q{i}N": weight(game, i) for i in range(1, player_count(game) + 1)}
+
+
+def _number(key: str, value: Callable[[GameData], float]) -> Callable[[GameData], GameData]:
+    return lambda game: game | {key: value(game)} if key in game else game
+
+
+def _swapped(game: GameData, kinds: Sequence[str] | None = None) -> GameData:
+    if player_count(game) < 2:
+        return game
+    numbers = {i: i for i in range(3, 10)} | {1: 2, 2: 1}
+    return {
+        renumbered(key, numbers) if kinds is None or kind(key) in kinds else key: game[key] for key in game
+    }
+
+
+def _misreadings(game: GameData) -> Iterator[tuple[str, str, Callable[[GameData], GameData]]]:
+    """The name of each slip, what it means, and the game that a solver with that slip solves."""
+    cross, affine = ("R12", "W1", "M12"), ("drift", "q1", "q1N", "r1")
+    terms = {
+        "R12": ("cross", "the weight R12 on another player's input", ["R12"]),
+        "W1": ("cross", "the cross term 2 x'W1 u1", ["W1"]),
+        "M12": ("cross", "the cross term 2 u1'M12 u2", ["M12"]),
+        "drift": ("affine", "the drift", ["drift"]),
+        "q1": ("affine", "the linear state cost 2 q1'x", ["q1", "q1N"]),
+        "q1N": ("affine", "the linear terminal cost 2 q1N'x", ["q1N"]),
+        "r1": ("affine", "the linear input cost 2 r1'u1", ["r1"]),
+    }
+    present = set(map(kind, game))
+    for group, words, kinds in (terms[name] for name in terms if name in present):
+        yield f"missing {group} term", f"A missing {group} term: {words} is left out.", _scaled(kinds, 0)
+        yield "sign", f"Sign convention: {words} has the opposite sign.", _scaled(kinds, -1)
+        yield "factor of 2", f"A factor of 2: {words} is halved.", _scaled(kinds, 0.5)
+        yield "factor of 2", f"A factor of 2: {words} is doubled.", _scaled(kinds, 2)
+    yield "missing cross term", "Missing cross terms: R12, W1 and M12 are left out.", _scaled(cross, 0)
+    yield "missing affine term", "Missing affine terms: drift, q1 and r1 are left out.", _scaled(affine, 0)
+    yield "factor of 2", "A factor of 2: the linear costs are halved.", _scaled(affine[1:], 0.5)
+    for name in ("A", "B1", "W1", "M12"):
+        yield "transpose", f"A transpose: {name} is used transposed.", _transposed(name)
+    for name in ("Q1", "R1"):
+        yield "factor of 2", f"A factor of 2: the weights {name[0]} are doubled.", _scaled([name], 2)
+        yield "factor of 2", f"A factor of 2: the weights {name[0]} are halved.", _scaled([name], 0.5)
+    yield "swapped players", "Swapped players: players 1 and 2 have each other's role.", _swapped
+    for kinds in (["B1"], ["Q1", "Q1N"], ["Q1"], ["Q1N"], ["R1"]):
+        words = f"Swapped players: each uses the other's {kinds[0].replace('1', '')}."
+        yield "swapped players", words, partial(_swapped, kinds=kinds)
+    words = "The terminal weight is ignored: "
+    stage_weight = _terminal(lambda game, i: at_stage(game, f"Q{i}", -1))
+    yield "terminal weight", words + "the stage weight takes its place.", stage_weight
+    yield "terminal weight", words + "the recursion starts from zero.", _scaled(["Q1N"], 0)
+    yield "initial state", "The initial state x0 is taken as zero.", _scaled(["x0"], 0)
+    yield "discount", "The discount is ignored.", _number("discount", lambda game: 1.0)
+    for power, words in ((2, "The discount is applied twice."), (0.5, "The discount's root is used for it.")):
+        yield "discount", words, _number("discount", lambda game, power=power: game["discount"] ** power)
+    words = "The innovations have size sigma0, and need sigma0 sqrt(1 - rho^2)."
+    yield "noise size", words, _number("sigma0", lambda game: game["sigma0"] / (1 - game["rho"] ** 2) ** 0.5)
+    words = "sigma0 is used as a variance, but is a standard deviation."
+    yield "noise size", words, _number("sigma0", lambda game: game["sigma0"] ** 0.5)
+    varying = dict.fromkeys(kind(key) for key in game if key not in NUMBERS and isinstance(game[key], list))
+    if "Q1" in varying:
+        yield (
+            "shifted stages",
+            "Shifted stages: each state weight is applied to the next state.",
+            _on_next_state,
+        )
+    for name in (*varying, None) if varying else ():
+        what = f"the time-varying {name or 'data'}"
+        for slip, words, stage in (
+            ("frozen matrix", f"A frozen matrix: {what} keeps its first value.", lambda k, N: 0),
+            ("frozen matrix", f"A frozen matrix: {what} keeps its last value.", lambda k, N: N - 1),
+            ("reversed stages", f"Reversed stages: {what} is read backwards.", lambda k, N: N - 1 - k),
+            ("shifted stages", f"Shifted stages: {what} is read at k + 1.", lambda k, N: min(k + 1, N - 1)),
+            ("shifted stages", f"Shifted stages: {what} is read at k - 1.", lambda k, N: max(k - 1, 0)),
+            ("shifted stages", f"Shifted stages: {what} is read at k - 1.", lambda k, N: k - 1),
+        ):
+            yield slip, words, _restaged(name, stage)
+
+
+def _on_next_state(game: GameData) -> GameData:
+    """Q_k weighs x_{k+1}: the last stage weight ends the recursion, and the others move with it."""
+    return _terminal(lambda _, i: at_stage(game, f"Q{i}", -1))(
+        _restaged("Q1", lambda k, N: max(k - 1, 0))(game)
+    )
+
+
+def _other_games(first: Evidence) -> Candidates:
+    for name, explanation, misread in _misreadings(first.game):
+        yield Slip(name, explanation), lambda e, misread=misread: e.is_of(misread(e.game))
+
+
+def _approximations(first: Evidence) -> Candidates:
+    key = first.label.key
+    if first.got is None or first.got.shape != first.want.shape or not np.isfinite(first.got).all():
+        return
+    factor = float(np.vdot(first.want, first.got) / np.vdot(first.want, first.want))
+    words = f"{key} is off by a constant factor of {factor:.12g}."
+    yield Slip("constant factor", words), lambda e: e.same(e.got, factor * e.want)
+    ridge = _fitted_ridge(first)
+    if ridge:
+        words = f"A hidden regularisation: about {ridge:.0e} times I is added to R or to the stage matrix."
+        yield Slip("regularisation", words), partial(_has_ridge, ridge)
+    else:
+        words = "Single precision: the errors are of the size that a step in float32 leaves."
+        yield Slip("single precision", words), _has_float32_errors
+
+
+def _stops_early(e: Evidence) -> bool:
+    if e.got is None or not e.got.ndim or e.got.shape != e.want.shape:
+        return False
+    constant = next((k for k in range(len(e.got)) if not np.array_equal(e.got[k], e.got[0])), len(e.got))
+    return e.same(e.got[constant - 1 :], e.want[constant - 1 :])
+
+
+def _has_ridge(ridge: float, e: Evidence) -> bool:
+    if e.outcome.fault is None:
+        return e.is_of(with_ridge(e.game, ridge / 2))
+    return 0.5 < (_fitted_ridge(e) or 0) / ridge < 2
+
+
+def _fitted_ridge(e: Evidence) -> float | None:
+    """The multiple of I on R that reproduces the first wrong stage, if there is one."""
+    stage = e.outcome.fault and e.outcome.fault.stage
+    if e.got is None or stage is None or e.got.shape != e.want.shape:
+        return None
+    step = 1e-6 * min(float(np.abs(e.game[f"R{i + 1}"]).max()) for i in range(player_count(e.game)))
+    moved = _solved(with_ridge(e.game, step), e.label) if step else None
+    if moved is None:
+        return None
+    slope, error = (moved - e.want)[stage] / step, (e.got - e.want)[stage]
+    ridge = float(np.vdot(slope, error) / np.vdot(slope, slope))
+    fits = np.abs(error - ridge * slope).max() < 0.01 * np.abs(error).max()
+    return ridge if fits and 0 < ridge < 1e5 * step else None
+
+
+def _has_float32_errors(e: Evidence) -> bool:
+    """Near 1e-7 of the value, times at most the condition, and with no pattern that a slip would leave."""
+    if e.got is None or e.got.shape != e.want.shape:
+        return False
+    case = e.outcome.case
+    error = float(np.abs(e.got - e.want).max()) / case.scale[e.label]
+    return 1e-9 < error < 2.4e-7 * case.condition[e.label]

@@ -1,0 +1,96 @@
+"""The process in which the command line runs a solver. It answers games until its input ends."""
+
+import importlib
+import importlib.util
+import os
+import pickle
+import signal
+import sys
+from importlib.machinery import SourceFileLoader
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ...derivations.errors import InputError
+from .answers import Solver, call, described
+
+
+def load_solver(target: str) -> Solver:
+    """Finds FILE.py:FUNCTION or module:function. This runs the user's code, as importing it would."""
+    source, colon, name = target.rpartition(":")
+    if not (colon and source and all(word.isidentifier() for word in name.split("."))):
+        raise InputError(f"{target}: name a function, as in solver.py:solve or package.module:solve.")
+    is_file = source.lower().endswith(".py") or "/" in source or os.sep in source
+    module = _run_file(Path(source)) if is_file else _import(source)
+    found: Any = module
+    try:
+        for word in name.split("."):
+            found = getattr(found, word)
+    except AttributeError:
+        functions = [
+            key
+            for key, value in vars(module).items()
+            if callable(value) and getattr(value, "__module__", None) == module.__name__
+        ]
+        known = f" It defines {', '.join(functions[:12])}." if functions else ""
+        raise InputError(f"{source} has no function {name}.{known}") from None
+    if not callable(found):
+        raise InputError(f"{target} is a {type(found).__name__}. Name a function that takes a game.")
+    return found
+
+
+def _run_file(path: Path) -> ModuleType:
+    if not path.is_file():
+        cause = "is a folder" if path.is_dir() else "does not exist"
+        raise InputError(f"{path} {cause}. Name a Python file, as in solver.py:solve.")
+    # A file inside a package is imported under its full name, so that its relative imports work.
+    words, root = [path.stem], path.resolve().parent
+    sys.path.insert(0, str(root))
+    while (root / "__init__.py").is_file() and root.name.isidentifier():
+        words, root = [root.name, *words], root.parent
+    sys.path.insert(0, str(root))
+    name = ".".join(words)
+    name = f"{name}_under_test" if name in sys.modules else name
+    spec = importlib.util.spec_from_loader(name, SourceFileLoader(name, str(path.resolve())))
+    assert spec and spec.loader
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    try:
+        spec.loader.exec_module(module)
+    except SystemExit:
+        pass  # a script that ends by exiting has defined its functions by then
+    except Exception as error:
+        raise InputError(f"{path} cannot be imported: {described(error)}") from None
+    return module
+
+
+def _import(name: str) -> ModuleType:
+    try:
+        return importlib.import_module(name)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{name} cannot be imported: {described(error)}") from None
+
+
+def serve(target: str) -> None:
+    """Talks on copies of the standard streams. The solver reads nothing, and prints to standard error."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends this process
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.argv, sys.dont_write_bytecode = [target.rpartition(":")[0]], True
+    sys.path.insert(0, os.getcwd())
+
+    def reply(message: Any) -> None:
+        pickle.dump(message, replies)
+        replies.flush()
+
+    try:
+        solver = load_solver(target)
+    except InputError as error:
+        return reply(str(error))
+    reply(None)
+    while requests.peek(1):
+        reply(call(solver, pickle.load(requests)))
+
+
+if __name__ == "__main__":
+    serve(sys.argv[1])
