@@ -1,0 +1,247 @@
+"""The search for a counterexample to one statement. Its work is counted, so a seed fixes its result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from random import Random
+
+from flint import fmpq_mat
+
+from ...derivations.kernel.statements import Clause, Statement, Theory
+from ...derivations.kernel.terms import Stage
+from ..counterexamples.errors import Exhausted, Undecided, Undefined
+from ..counterexamples.evaluation import Budget, Evaluator
+from ..counterexamples.facts import difference
+from ..counterexamples.hypotheses import Lapse, first_lapse
+from ..counterexamples.instance import Instance
+from ..counterexamples.witness import Counterexample, Rejected, confirm
+from .draws import Dice
+from .meeting import aim, matrices_of, meet, unknowns_in
+from .probing import EARLY, Point, Probe, points, probe
+from .shrinking import bulk, shrink
+from .solving import Goal, rounded
+from .space import MIRRORED, Space, is_guard, nearby
+from .trials import OPENING_SIZES, TRIAL_WORK, Effort, attempt, dice_for, frame, satisfying
+
+LATE = (6, 8, 10, 12, 16, 24, 40, 64, 100, 250, 1000)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How hard to look."""
+
+    name: str
+    trials: range
+    work: int
+    descents: int = 0
+
+
+QUICK = Plan("quick", range(len(OPENING_SIZES)), 120_000)
+LONG = Plan("long", range(len(OPENING_SIZES), 600), 1_200_000, descents=24)
+
+
+@dataclass(frozen=True)
+class Findings:
+    witness: Counterexample | None = None
+    """Confirmed, against all the hypotheses."""
+    asymmetric: bool = False
+    trials: int = 0
+    """The instances that met the hypotheses tied to the statement, and on which it was evaluated."""
+    undefined: str = ""
+    """Why the statement has no value on one such instance."""
+    obstacle: str = ""
+    """What else kept an instance from counting."""
+    blocked: bool = False
+    """An instance broke the statement, but could not be made to meet the other hypotheses."""
+
+    @property
+    def settled(self) -> bool:
+        return self.witness is not None and not self.asymmetric
+
+    def then(self, later: Findings) -> Findings:
+        best = min(
+            self, later, key=lambda f: (not f.witness, f.asymmetric, bulk(f.witness) if f.witness else ())
+        )
+        notes = self.undefined or later.undefined, self.obstacle or later.obstacle
+        return Findings(
+            best.witness, best.asymmetric, self.trials + later.trials, *notes, self.blocked or later.blocked
+        )
+
+
+def hunt(theory: Theory, statement: Statement, plan: Plan, seed: int, deadline: float) -> Findings:
+    """Looks for an instance that meets all of the theory's hypotheses and breaks the statement."""
+    space = Space.of(nearby(theory, statement.terms), statement.terms)
+    random = Random(f"{seed} {plan.name}")
+    findings, shrinking, hits, since = Findings(), Effort(3 * TRIAL_WORK, deadline), 0, 0
+    for found in _probes(space, statement, plan, random, deadline):
+        findings = findings.then(Findings(None, False, found.applied, found.undefined, found.obstacle))
+        if found.witness is not None and not (found.asymmetric and findings.witness):
+            small = shrink(space, found.witness, found.asymmetric, shrinking)
+            witness = _completed(theory, small, random, deadline)
+            witness = witness or _completed(theory, found.witness, random, deadline)
+            findings, hits = findings.then(Findings(witness, found.asymmetric, blocked=not witness)), hits + 1
+        since += findings.settled
+        # A witness that is still hard to read is worth a few more trials.
+        if hits > 4 or since > 12 or (findings.settled and findings.witness and _readable(findings.witness)):
+            break
+    if (witness := findings.witness) is not None and witness.theory != space.theory:
+        tidy = shrink(Space.of(theory, statement.terms), witness, findings.asymmetric, shrinking)
+        findings = replace(findings, witness=_completed(theory, tidy, random, deadline) or witness)
+    return findings
+
+
+def _readable(witness: Counterexample) -> bool:
+    matrices = (M for name in witness.instance.values for M in matrices_of(witness.instance, name))
+    return all(x.height_bits() <= 4 for M in matrices for x in M.entries())
+
+
+def try_candidates(
+    theory: Theory, statement: Statement, candidates: Iterable[Instance], deadline: float
+) -> Findings:
+    """Tries given instances as they are, with no shrinking."""
+    space, findings = Space.of(nearby(theory, statement.terms), statement.terms), Findings()
+    random = Random(0)
+    for instance in candidates:
+        evaluator = Evaluator(space.theory, instance, Budget(deadline=deadline))
+        with suppress(Exhausted):
+            if not findings.settled and first_lapse(evaluator) is None:
+                stages = range(max([8, *instance.horizons.values()]) + 1)
+                found = probe(evaluator, statement, points(space, statement, stages, random))
+                witness = found.witness and _completed(theory, found.witness, random, deadline)
+                findings = findings.then(Findings(witness, found.asymmetric, found.applied, found.undefined))
+    return findings
+
+
+def example(
+    theory: Theory, seed: int, deadline: float, start: Instance | None = None
+) -> Instance | Lapse | None:
+    """An instance that meets all hypotheses or, failing that, one that it kept missing (None: too large)."""
+    lapse = None
+    for result in satisfying(Space.of(theory), Random(seed), 120, Effort(4 * TRIAL_WORK, deadline), start):
+        if isinstance(result, Evaluator):
+            return result.instance
+        lapse = result
+    return lapse
+
+
+def _completed(
+    theory: Theory, witness: Counterexample, random: Random, deadline: float
+) -> Counterexample | None:
+    """The witness, with values for the hypotheses that have nothing to do with it, once it is confirmed."""
+    instance = witness.instance
+    instance = replace(
+        instance, values={name: v for name, v in instance.values.items() if name in theory.names}
+    )
+    if (
+        any(d.body is None and d.name not in instance.values for d in theory.declarations)
+        or theory != witness.theory
+    ):
+        instance = example(theory, random.getrandbits(32), deadline, instance)
+    if not isinstance(instance, Instance):
+        return None
+    whole = replace(witness, theory=theory, instance=instance)
+    try:
+        confirm(whole)
+    except Rejected:
+        return None
+    return whole
+
+
+def _probes(
+    space: Space, statement: Statement, plan: Plan, random: Random, deadline: float
+) -> Iterator[Probe]:
+    effort = Effort(plan.work, deadline)
+    trials = plan.trials if space.unknowns or space.dimensions or _staged(statement) else plan.trials[:1]
+    for trial in trials:
+        if effort.spent:
+            break
+        budget = effort.budget(plan.work / 4 if trial < len(OPENING_SIZES) else TRIAL_WORK / 2)
+        try:
+            yield from _trial(space, statement, trial, random, budget)
+        except Exhausted as error:
+            yield Probe(obstacle=str(error))
+        effort.refund(budget)
+    effort = Effort(plan.work, deadline)
+    orders = [n for n, clause in enumerate(statement.clauses) if clause.fact.relation in MIRRORED]
+    for descent in range(plan.descents if orders and space.unknowns else 0):
+        if effort.spent:
+            break
+        budget = effort.budget()
+        with suppress(Exhausted):
+            yield from _descent(space, statement, orders[descent % len(orders)], descent, random, budget)
+        effort.refund(budget)
+
+
+def _staged(statement: Statement) -> bool:
+    return any(term.variables for term in statement.terms)
+
+
+def _trial(space: Space, statement: Statement, trial: int, random: Random, budget: Budget) -> Iterator[Probe]:
+    dice, start = dice_for(space, random, trial), frame(space, random, trial)
+    where = points(space, statement, _stages(space, start, trial, random), random)
+    number, stages = point = random.choice(where)
+    clause = statement.clauses[number]
+    conditions = _conditions(clause, point) if dice.chance(0.7) else ()
+    evaluator = attempt(space, start, dice, budget, conditions)
+    if isinstance(evaluator, Lapse):
+        yield Probe(
+            obstacle=f"no instance was found that meets {evaluator.statement.name}: {evaluator.reason}"
+        )
+        return
+    yield probe(evaluator, statement, where)
+    if clause.fact.relation != "==" and trial % 3 == 2:
+        with suppress(Undefined, Undecided):
+            goal = Goal(clause.fact, stages, _breaking(evaluator, clause, point, dice))
+            for symbol in unknowns_in(space, clause.fact, dice)[:2]:
+                aimed = aim(space, evaluator, dice, symbol, goal)
+                if aimed is not None and isinstance(aimed := meet(space, aimed, dice, 0), Evaluator):
+                    yield replace(probe(aimed, statement, [point]), applied=False)
+
+
+def _stages(space: Space, start: Instance, trial: int, random: Random) -> list[int]:
+    stages = {*EARLY, *(n + more for n in start.horizons.values() for more in (-1, 0) if n)}
+    if trial >= len(OPENING_SIZES) and max(start.sizes.values(), default=1) <= 2:
+        stages |= {4, 5}
+        if random.random() < 0.15:
+            written = [int(c.ceil()) for c in space.constants if 3 < c <= 10**9]
+            late = random.choice(written if written and random.random() < 0.5 else LATE)
+            stages |= {late, late + 1}
+    return sorted(stages)
+
+
+def _conditions(clause: Clause, point: Point) -> tuple[Statement, ...]:
+    """The clause's own conditions at these stages, as hypotheses to be met."""
+    stages = {name: Stage(stage) for name, stage in point[1].items()}
+    clauses = tuple(Clause(given.substitute(stages)) for given in clause.given if not is_guard(given))
+    return (Statement("the claim's condition", clauses),)
+
+
+def _breaking(evaluator: Evaluator, clause: Clause, point: Point, dice: Dice) -> fmpq_mat:
+    """A value of left - right that breaks the fact. Random draws seldom land on a singular one."""
+    fact = clause.fact
+    M = rounded(difference(evaluator.seen(drawn=True), fact, point[1]))
+    if fact.relation == "!=" or (len(fact.relation) == 1 and dice.chance(0.3)):
+        return M * 0
+    M, last = fmpq_mat(M), M.nrows() - 1
+    for i in range(last + 1):
+        M[i, last] = 0
+        M[last, i] *= fact.relation == "invertible"
+    M[last, last] = {">=": -1, "<=": 1}.get(fact.relation, 0) * dice.scale()
+    return M
+
+
+def _descent(
+    space: Space, statement: Statement, number: int, descent: int, random: Random, budget: Budget
+) -> Iterator[Probe]:
+    from .climbing import descend  # NumPy is slow to import, and few claims get this far
+
+    dice = Dice(random, 5, 0.2, 0.4, space.constants)
+    start = frame(space, random, (0, 4, 5, 12, 6, 13)[descent % 6])
+    point = random.choice([p for p in points(space, statement, (*EARLY, 5), random) if p[0] == number])
+    clause = statement.clauses[number]
+    evaluator = attempt(space, start, dice, budget, _conditions(clause, point))
+    if isinstance(evaluator, Evaluator):
+        for candidate in descend(space, evaluator, clause, point[1], dice, 500):
+            yield replace(probe(candidate, statement, [point]), applied=False)
