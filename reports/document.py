@@ -88,6 +88,16 @@ class Tally:
 
     counts: tuple[tuple[Verdict, int], ...]
 
+    @property
+    def total(self) -> str:
+        count = sum(count for _, count in self.counts)
+        return f"{count} claim{'s' * (count != 1)}"
+
+    @property
+    def sentence(self) -> Prose:
+        parts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts)
+        return Strong((self.total,)), f": {parts}." if parts else "."
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -178,9 +188,3 @@ def walk(blocks: Iterable[Block]) -> Iterator[Block]:
 def joined(parts: Iterable[Prose], between: str) -> Prose:
     """The parts that are not empty, with `between` between them."""
     return tuple(piece for part in parts if part for piece in (between, *part))[1:]
-
-
-def tally_sentence(counts: tuple[tuple[Verdict, int], ...]) -> Prose:
-    total = sum(count for _, count in counts)
-    parts = ", ".join(f"{count} {verdict}" for verdict, count in counts)
-    return Strong((f"{total} claim{'s' * (total != 1)}",)), f": {parts}." if parts else "."

@@ -120,8 +120,8 @@ def _arrow(arrow: Arrow) -> str:
 def _box(box: Box, linked: bool) -> str:
     node, look = box.node, LOOKS[box.node.verdict]
     shape = (
-        f'<rect x="{box.x - node.width / 2:.1f}" y="{box.y:.1f}" width="{node.width:.1f}" height="{_NODE_HEIGHT}" '
-        f'rx="5" fill="{look.fill}" stroke="{look.ink}"/>'
+        f'<rect x="{box.x - node.width / 2:.1f}" y="{box.y:.1f}" width="{node.width:.1f}" '
+        f'height="{_NODE_HEIGHT}" rx="5" fill="{look.fill}" stroke="{look.ink}"/>'
         f'<text x="{box.x:.1f}" y="{box.y + 16:.1f}" fill="{look.ink}">{escape(node.label)}</text>'
     )
     title = f"<title>{escape(node.name)}: {node.verdict}</title>"

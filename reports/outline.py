@@ -1,4 +1,4 @@
-"""From a record to a document: findings first, then the overview, figures, claims, and how to reproduce it."""
+"""From a record to a document: the findings, an overview, figures, claims, and how to reproduce it."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -25,17 +25,20 @@ from .document import (
 )
 from .entries import caption, claim_entry, derivation_entry, tabular
 from .graph import Node, draw_sheets
+from .maths.boxes import width
 from .maths.distinct import keep_names_distinct
+from .maths.layout import lay_out
 from .record import VERDICTS, Claim, Group, Record, Reproduce
 from .references import References, Target
 
 MAX_FINDINGS = 15
+_LONGEST_SUMMARY_EM = 60
 
 _MEANINGS = {
-    "proved": "the kernel accepted a certificate: true for every dimension and stage, under the hypotheses listed",
-    "refuted": "an instance meets every hypothesis and breaks the claim, in exact or ball arithmetic",
-    "tested": "there is no proof; the claim survived the stated random trials",
-    "open": "neither proved nor testable; the reason is given",
+    "proved": "a checked proof shows that it holds at every size and stage, given the listed hypotheses",
+    "refuted": "it fails on a witness that satisfies all the hypotheses, computed exactly or with enclosures",
+    "tested": "no proof was found, and random trials found no failure",
+    "open": "it could be neither proved nor tested, for the reason stated",
     "reproduced": "the computed value agrees with the published one",
     "not-reproduced": "the computed value, which stands beside the published one, differs from it",
 }
@@ -104,7 +107,8 @@ def _summary(claim: Claim) -> Prose:
     if claim.finding:
         return claim.finding
     trials = (f"No proof; it survived {claim.trials:,} random trials.",) if claim.verdict == "tested" else ()
-    stated = claim.title or ((claim.statement,) if claim.statement else claim.text)
+    short = claim.statement and width(lay_out(claim.statement)) <= _LONGEST_SUMMARY_EM
+    stated = claim.title or ((claim.statement,) if claim.statement and short else claim.text)
     return joined((stated, claim.reason or (trials if claim.trials else ())), " — ")
 
 

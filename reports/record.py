@@ -249,7 +249,7 @@ def load_record(path: Path) -> Any:
         raise ReportError(f"cannot read it: {error.strerror}") from None
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise ReportError(f"not valid JSON at {place} ({error.msg}). Is the file cut short?") from None
+        raise ReportError(f"not valid JSON at {place} ({error.msg}). Was it cut short, or edited?") from None
     except UnicodeDecodeError as error:
         raise ReportError(f"byte {error.start} is not {error.encoding}. Save the file as UTF-8.") from None
     except ReportError:

@@ -13,7 +13,7 @@ MAX_SHOWN = 12
 """The most rows and columns shown of a matrix, and the most matrices shown outside a fold."""
 MAX_LISTING = 6000
 
-_LONGEST_EXACT, _DIGITS, _MOST_DIGITS = 16, 6, 60
+_LONGEST_LABEL, _LONGEST_EXACT, _DIGITS, _MOST_DIGITS = 11, 16, 6, 60
 _EXACT = re.compile(r"(-?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,9})?)(?:/(0*[1-9][0-9]*))?")
 
 
@@ -30,9 +30,13 @@ def witness_blocks(witness: Witness) -> Iterator[Block]:
         yield Field("Witness", (*([Paragraph(lead)] if lead else []), *shown))
 
     digits = _digits_that_differ(witness.sides)
-    for i, side in enumerate(witness.sides):
-        label = () if not side.label else (Paragraph(side.label, "aside"),)
-        yield Field("" if i else "Values", (*label, Display(_equation(side.formula, side.value, digits))))
+    for side in witness.sides:
+        value = Display(_equation(side.formula, side.value, digits))
+        match side.label:
+            case (str(label),) if len(label) <= _LONGEST_LABEL:
+                yield Field(label[0].upper() + label[1:] if label.isascii() else label, (value,))
+            case label:
+                yield Field("Value", (Paragraph(label), value) if label else (value,))
     if witness.arithmetic:
         yield Field("Arithmetic", (Paragraph((witness.arithmetic,)),))
 

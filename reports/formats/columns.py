@@ -8,22 +8,19 @@ from ..maths.tree import Formula
 _PADDING_EM, _LETTER_EM, _LONGEST_WORD_EM = 1.3, 0.5, 12.0
 
 
-def column_shares(table: doc.Tabular, limit: float) -> list[float]:
-    """Each column's share of the line, in a table wider than `limit` em; none if it fits as it is.
+def column_widths(table: doc.Tabular, limit: float) -> list[float]:
+    """Widths in em. They add up to less than `limit` only if no cell needs a second line.
 
-    A column gets room for its longest word first. What is left goes to those with the most text.
+    Otherwise a column gets room for its longest word first, and what is left goes to those with most text.
     """
     columns = [[_words(cell) for cell in column] for column in zip(table.columns, *table.rows, strict=True)]
     most = [max(map(sum, column)) + _PADDING_EM for column in columns]
-    if sum(most) <= limit:
-        return []
-    least = [
-        min(max(max(cell, default=0) for cell in column), _LONGEST_WORD_EM) + _PADDING_EM
-        for column in columns
-    ]
-    stretch = max(limit - sum(least), 0) / max(sum(most) - sum(least), 1)
-    widths = [low + stretch * (high - low) for low, high in zip(least, most, strict=True)]
-    return [column / sum(widths) for column in widths]
+    if sum(most) < limit:
+        return most
+    longest = (max(max(cell, default=0) for cell in column) for column in columns)
+    least = [min(word, _LONGEST_WORD_EM) + _PADDING_EM for word in longest]
+    stretch = max(limit + 1 - sum(least), 0) / max(sum(most) - sum(least), 1e-9)
+    return [low + stretch * (high - low) for low, high in zip(least, most, strict=True)]
 
 
 def _words(text: doc.Prose) -> list[float]:

@@ -11,7 +11,7 @@ from .. import document as doc
 from ..figures import count_legend_rows, draw_panels
 from ..graph import sheet_svg
 from ..maths.boxes import Row, width
-from ..maths.lines import break_lines, set_lines
+from ..maths.lines import break_lines, set_lines, set_pieces
 from ..maths.mathml import to_mathml
 from ..maths.tree import Formula
 from ..maths.unicode_math import text_to_unicode
@@ -19,7 +19,7 @@ from ..palette import LOOKS
 from ..record import VERDICTS, Step, Verdict
 from . import template
 
-# Browsers do not break MathML. A formula is cut into lines for a desktop, and these into pieces that fit a phone.
+# Browsers do not break MathML. A formula is cut into lines for a desktop, and these into pieces for a phone.
 _LINE_EM, _PIECE_EM = 40, 17
 
 
@@ -59,12 +59,11 @@ def _block(block: doc.Block, level: int) -> str:
             drawings = "".join(sheet_svg(sheet, inline=True) for sheet in sheets)
             return _figure('class="graph"', f'<div class="scroll" tabindex="0">{drawings}</div>', caption)
         case doc.Tally(counts):
-            total = sum(count for _, count in counts)
             links = (
                 f'<a class="badge {v}" href="#section:claims" data-show="{v}"><b>{count}</b> {v}</a>'
                 for v, count in counts
             )
-            return f'<p class="tally"><span><b>{total}</b> claim{"s" * (total != 1)}</span> {" ".join(links)}</p>'
+            return f'<p class="tally"><b>{block.total}</b> {" ".join(links)}</p>'
         case doc.Findings(items, start):
             rows = (
                 f'<li><p class="lead">{_prose(lead)}</p><p>{_prose(text)}</p></li>' for lead, text in items
@@ -73,7 +72,8 @@ def _block(block: doc.Block, level: int) -> str:
         case doc.Beside(left, right):
             return f'<div class="beside"><div>{_blocks(left)}</div><div>{_blocks(right)}</div></div>'
         case doc.Field(label, blocks):
-            return f'<div class="field"><div class="label">{escape(label)}</div><div>{_blocks(blocks)}</div></div>'
+            head = f'<div class="label">{escape(label)}</div>'
+            return f'<div class="field">{head}<div>{_blocks(blocks)}</div></div>'
         case doc.Fold(label, blocks):
             return f"<details><summary>{escape(label)}</summary>{_blocks(blocks)}</details>"
         case doc.Entry():
@@ -102,8 +102,8 @@ def _filter(blocks: Iterable[doc.Block]) -> str:
         *((verdict, counts[verdict]) for verdict in VERDICTS if counts[verdict]),
     ]
     buttons = (
-        f'<button type="button" class="{name}" data-filter="{name}" aria-pressed="{str(name == "all").lower()}">'
-        f"{name} <b>{count}</b></button>"
+        f'<button type="button" class="{name}" data-filter="{name}" '
+        f'aria-pressed="{str(name == "all").lower()}">{name} <b>{count}</b></button>'
         for name, count in choices
     )
     return f'<div class="filter" role="group" aria-label="Filter by verdict" hidden>{" ".join(buttons)}</div>'
@@ -141,11 +141,19 @@ def _plot(plot: doc.Plot) -> str:
 
 
 def _figure(attributes: str, body: str, caption: doc.Prose) -> str:
-    return f"<figure {attributes}>{body}{f'<figcaption>{_prose(caption)}</figcaption>' if caption else ''}</figure>"
+    below = f"<figcaption>{_prose(caption)}</figcaption>" if caption else ""
+    return f"<figure {attributes}>{body}{below}</figure>"
 
 
 def _prose(text: doc.Prose) -> str:
-    return "".join(map(_inline, text))
+    """A browser would end a line between a formula and the full stop after it; a span holds them together."""
+    parts = list(map(_inline, text))
+    for i, piece in enumerate(text[:-1]):
+        if isinstance(piece, Formula) and (marks := re.match(r"[.,;:)?!]+", parts[i + 1])):
+            before, tag, last = parts[i].rpartition("<math")
+            parts[i] = f'{before}<span class="whole">{tag}{last}{marks[0]}</span>'
+            parts[i + 1] = parts[i + 1][marks.end() :]
+    return "".join(parts)
 
 
 def _inline(piece: doc.Inline) -> str:
@@ -153,7 +161,9 @@ def _inline(piece: doc.Inline) -> str:
         case str():
             return escape(piece)
         case Formula():
-            return "".join(_math(line, display=False) for line in set_lines(piece, _PIECE_EM))
+            return "".join(
+                _math(line, display=False) for line in set_pieces(piece, _PIECE_EM, 1.5 * _PIECE_EM)
+            )
         case doc.Strong(text):
             return f"<strong>{_prose(text)}</strong>"
         case doc.Code(text):

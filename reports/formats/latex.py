@@ -7,18 +7,18 @@ from .. import document as doc
 from ..figures import draw_panels
 from ..graph import sheet_svg
 from ..maths.boxes import Row, width
-from ..maths.layout import lay_out
-from ..maths.lines import INDENT, set_lines
+from ..maths.lines import INDENT, set_lines, set_pieces
 from ..maths.tex import to_tex
 from ..maths.tex_characters import tex_text
 from ..maths.tree import Formula
 from ..record import Step
 from . import template
-from .columns import column_shares
+from .columns import column_widths
 from .pdf import svg_to_pdf
 
 # The article class's line is 33 em or a little more at each of its sizes.
-_LINE_EM, _INLINE_EM = 30, 12
+_LINE_EM, _INLINE_EM, _TABLE_EM = 29, 12, 36
+_SHORT_TABLE = 12
 _HEADINGS = ("section", "subsection")
 
 
@@ -66,37 +66,33 @@ def _block(block: doc.Block, level: int) -> str:
         case doc.Graph(sheets, caption):
             captions = [""] * (len(sheets) - 1) + [_prose(caption)]
             return "\n\n".join(_picture(f"graph-{i}", "", text) for i, text in enumerate(captions, 1))
-        case doc.Tally(counts):
-            return _prose(doc.tally_sentence(counts))
+        case doc.Tally():
+            return _prose(block.sentence)
         case doc.Findings(items, start):
             rows = (rf"\item[{i}.] {_prose(doc.joined(item, ': '))}" for i, item in enumerate(items, start))
             return "\\begin{enumerate}\n" + "\n".join(rows) + "\n\\end{enumerate}"
         case doc.Beside(left, right):
             return _blocks((*left, *right))
         case doc.Field(label, blocks):
-            head = rf"\textbf{{{_text(label)}.}}" if label else ""
-            return (
-                head
-                + (" " if blocks and isinstance(blocks[0], doc.Paragraph) else _after(blocks))
-                + _blocks(blocks)
-            )
+            return rf"\textbf{{{_text(label)}:}}{_gap(blocks)}{_blocks(blocks)}"
         case doc.Fold(label, blocks):
-            gap = " " if isinstance(blocks[0], doc.Paragraph) else _after(blocks)
-            return f"{{\\small\\textit{{{_text(label)}.}}{gap}{_blocks(blocks)}\\par}}"
+            return f"{{\\small\\textit{{{_text(label)}:}}{_gap(blocks)}{_blocks(blocks)}\\par}}"
         case doc.Entry(anchor, name, title, place, verdict, blocks):
             code = (doc.Code(name),) if name else ()
-            about = doc.joined(((doc.Badge(verdict),) if verdict else (), code if title else (), place), "; ")
-            head = rf"\subsubsection*{{{_target(anchor)}{_prose(title or code)}}}"
-            return f"{head}\n{_prose(about)}\\par\\nopagebreak\n\n{_blocks(blocks)}"
+            about = _prose(doc.joined((code if title else (), place), "; "))
+            head = rf"\lqentry{{{_target(anchor)}{_prose(title or code)}}}{{{verdict or ''}}}{{{about}}}"
+            return f"{head}\n{_blocks(blocks)}"
         case doc.Section(anchor, title, blocks, _):
             return (
                 f"\\{_HEADINGS[level]}*{{{_target(anchor)}{_prose(title)}}}\n\n{_blocks(blocks, level + 1)}"
             )
 
 
-def _after(blocks: tuple[doc.Block, ...]) -> str:
-    """What keeps a label with the blocks under it."""
-    return "" if blocks and isinstance(blocks[0], doc.Display) else "\\par\\nopagebreak\n"
+def _gap(blocks: tuple[doc.Block, ...]) -> str:
+    """What stands between a label and its blocks."""
+    if not blocks or isinstance(blocks[0], doc.Display):
+        return ""
+    return " " if isinstance(blocks[0], doc.Paragraph) else "\\par\\nopagebreak\n"
 
 
 def _step(step: Step) -> str:
@@ -107,7 +103,7 @@ def _step(step: Step) -> str:
 
 def _rows(formula: Formula) -> list[str]:
     return [
-        "& " + r"\quad {} " * bool(i) + _fitted(line, _LINE_EM - INDENT * bool(i))
+        (r"\quad & \quad {} " if i else r"\quad & ") + _fitted(line, _LINE_EM - INDENT * bool(i))
         for i, line in enumerate(set_lines(formula, _LINE_EM))
     ]
 
@@ -117,24 +113,25 @@ def _aligned(rows: list[str]) -> str:
 
 
 def _fitted(row: Row, limit: float) -> str:
-    return rf"\lqfit{{{to_tex(row)}}}" if width(row) > limit + 1 else to_tex(row)
+    """A character shown by its code point is wider than the line was broken for."""
+    tex = to_tex(row)
+    return rf"\lqfit{{{tex}}}" if width(row) > limit or "[U+" in tex else tex
 
 
 def _table(table: doc.Tabular) -> str:
-    shares = column_shares(table, _LINE_EM + 5)
-    paragraphs = (
-        rf">{{\raggedright\arraybackslash}}p{{\dimexpr{share:.3f}\linewidth-2\tabcolsep}}" for share in shares
-    )
+    """A long table has columns of fixed width, so that one run of pdflatex is enough."""
+    widths = column_widths(table, _TABLE_EM)
     head, *rows = (" & ".join(map(_prose, row)) + r" \\" for row in (table.columns, *table.rows))
     caption = f"{_target(table.anchor)}{_prose(table.caption)}\\par\\nopagebreak\n" if table.caption else ""
-    return "\n".join(
-        [
-            rf"{{\small {caption}\begin{{longtable}}{{{''.join(paragraphs) or 'l' * len(table.columns)}}}",
-            rf"\hline {head} \hline \endhead",
-            *rows,
-            r"\hline \end{longtable}}",
-        ]
-    )
+    if sum(widths) < _TABLE_EM and len(rows) <= _SHORT_TABLE:
+        start = rf"\begin{{tabular}}{{{'l' * len(widths)}}} \hline {head} \hline"
+        end = r"\hline \end{tabular}\par\smallskip"
+    else:
+        share = r">{{\raggedright\arraybackslash}}p{{\dimexpr{:.3f}\linewidth-2\tabcolsep}}"
+        columns = "".join(share.format(0.99 * column / sum(widths)) for column in widths)
+        start = rf"\begin{{longtable}}{{{columns}}} \hline {head} \hline \endhead \hline \endfoot"
+        end = r"\end{longtable}"
+    return "\n".join([rf"{{\small {caption}{start}", *rows, end + "}"])
 
 
 def _picture(name: str, share: str, caption: str) -> str:
@@ -157,14 +154,9 @@ def _inline(piece: doc.Inline) -> str:
     match piece:
         case str():
             return _text(piece)
-        case Formula() if width(lay_out(piece)) <= _INLINE_EM:
-            return f"${to_tex(lay_out(piece))}$"
         case Formula():
-            return (
-                "$"
-                + r" \allowbreak ".join(_fitted(row, _LINE_EM) for row in set_lines(piece, _INLINE_EM))
-                + "$"
-            )
+            rows = set_pieces(piece, _INLINE_EM, _LINE_EM)
+            return "$" + "\\allowbreak\n".join(filter(None, (_fitted(row, _LINE_EM) for row in rows))) + "$"
         case doc.Strong(text):
             return rf"\textbf{{{_prose(text)}}}"
         case doc.Code(text):

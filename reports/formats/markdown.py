@@ -58,14 +58,14 @@ def _block(block: doc.Block, level: int, folded: bool) -> str:
         case doc.Graph(sheets, caption):
             images = (f"![Dependency graph](figures/graph-{i}.svg)" for i, _ in enumerate(sheets, 1))
             return "\n\n".join([*images, _line(caption)])
-        case doc.Tally(counts):
-            return _prose(doc.tally_sentence(counts))
+        case doc.Tally():
+            return _prose(block.sentence)
         case doc.Findings(items, start):
             return "\n".join(f"{i}. {_prose(doc.joined(item, ': '))}" for i, item in enumerate(items, start))
         case doc.Beside(left, right):
             return _blocks((*left, *right), level)
         case doc.Field(label, blocks):
-            head = f"**{_text(label)}.**" if label else ""
+            head = f"**{_text(label)}:**"
             run_in = blocks and isinstance(blocks[0], doc.Paragraph)
             return (head + (" " if run_in else "\n\n") + _blocks(blocks, level, folded)).strip()
         case doc.Fold(label, blocks):

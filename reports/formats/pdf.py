@@ -1,4 +1,4 @@
-"""PDF through Typst, whose compiler comes with the `typst` package. A record's text enters only as strings."""
+"""PDF through Typst, whose compiler comes from PyPI. A record's text enters its source only as strings."""
 
 import tempfile
 from collections.abc import Iterable, Mapping
@@ -11,15 +11,16 @@ from .. import document as doc
 from ..errors import ReportError
 from ..figures import draw_panels
 from ..graph import sheet_svg
-from ..maths.lines import set_lines
+from ..maths.boxes import Row
+from ..maths.lines import set_lines, set_pieces
 from ..maths.tree import Formula
 from ..maths.typst_math import quote, to_typst
 from ..palette import LOOKS
 from ..record import Step
 from . import template
-from .columns import column_shares
+from .columns import column_widths
 
-_LINE_EM, _STEP_EM, _INLINE_EM = 40, 33, 14
+_LINE_EM, _STEP_EM, _INLINE_EM, _TABLE_EM = 40, 33, 14, 46
 
 
 def write(document: doc.Document) -> dict[str, bytes]:
@@ -30,10 +31,10 @@ def write(document: doc.Document) -> dict[str, bytes]:
         elif isinstance(block, doc.Graph):
             for i, sheet in enumerate(block.sheets, 1):
                 pictures[f"graph-{i}.svg"] = sheet_svg(sheet, inline=False).encode()
-    return {"report.pdf": _compile(typst_source(document), pictures)}
+    return {"report.pdf": _compile(_source(document), pictures)}
 
 
-def typst_source(document: doc.Document) -> str:
+def _source(document: doc.Document) -> str:
     looks = ", ".join(
         f'"{verdict}": (sign: "{look.sign}", ink: rgb("{look.ink}"), fill: rgb("{look.fill}"))'
         for verdict, look in LOOKS.items()
@@ -77,7 +78,8 @@ def _block(block: doc.Block, level: int) -> str:
         case doc.Listing(text, _):
             return f"listing({quote(text.rstrip())})"
         case doc.Tabular(columns, rows, caption, anchor):
-            widths = [f"{share:.3f}fr" for share in column_shares(block, 46)] or ["auto"] * len(columns)
+            ems = column_widths(block, _TABLE_EM)
+            widths = ["auto" if sum(ems) < _TABLE_EM else f"{em:.1f}fr" for em in ems]
             cells = [_prose(cell) for row in (columns, *rows) for cell in row]
             return f"tabular({_array(widths)}, {_array(cells)}, {_prose(caption)}, {quote(anchor)})"
         case doc.Plot(figure, number, caption, anchor):
@@ -89,7 +91,8 @@ def _block(block: doc.Block, level: int) -> str:
                 f'picture("graph-{i}.svg", 100%, {text}, "")' for i, text in enumerate(captions, 1)
             )
         case doc.Tally(counts):
-            return f"tally({', '.join(f'({quote(verdict)}, {count})' for verdict, count in counts)})"
+            pairs = (f"({quote(verdict)}, {count})" for verdict, count in counts)
+            return f"tally({quote(block.total)}, {_array(pairs)})"
         case doc.Findings(items, start):
             return f"findings({start}, {', '.join(_array(map(_prose, item)) for item in items)})"
         case doc.Beside(left, right):
@@ -97,8 +100,7 @@ def _block(block: doc.Block, level: int) -> str:
         case doc.Field(label, blocks):
             return f"field({quote(label)}, {_blocks(blocks)})"
         case doc.Fold(label, blocks):
-            run_in = all(isinstance(inner, doc.Paragraph) for inner in blocks)
-            return f"fold({quote(label)}, {_blocks(blocks)}, {str(run_in).lower()})"
+            return f"fold({quote(label)}, {_blocks(blocks)})"
         case doc.Entry(anchor, name, title, place, verdict, blocks):
             code = (doc.Code(name),) if name else ()
             head, about = _prose(title or code), _prose(doc.joined((code if title else (), place), " · "))
@@ -119,7 +121,11 @@ def _step(step: Step) -> str:
 
 
 def _display(formula: Formula, limit: float) -> str:
-    return f"lines({', '.join(f'${to_typst(line)}$' for line in set_lines(formula, limit))})"
+    return f"lines({_equations(set_lines(formula, limit))})"
+
+
+def _equations(rows: Iterable[Row]) -> str:
+    return ", ".join(f"${to_typst(row)}$" for row in rows)
 
 
 def _prose(text: doc.Prose) -> str:
@@ -131,7 +137,7 @@ def _inline(piece: doc.Inline) -> str:
         case str():
             return quote(piece.replace("\n", " "))
         case Formula():
-            return f"pieces({', '.join(f'${to_typst(line)}$' for line in set_lines(piece, _INLINE_EM))})"
+            return f"pieces({_equations(set_pieces(piece, _INLINE_EM, 2 * _INLINE_EM))})"
         case doc.Strong(text):
             return f"strong({_prose(text)})"
         case doc.Code(text):

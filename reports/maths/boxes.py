@@ -79,6 +79,8 @@ class Grid:
 Box = Atom | Sign | Bracket | Space | Break | Scripts | Accent | Quotient | Root | Grid
 Row = tuple[Box, ...]
 
+COMMA = Sign(",", "punctuation")
+LAST_RESORT = Break(200)
 THIN = Space(0.17)
 WORD = Space(0.33)
 QUAD = Space(1)

@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from .boxes import (
+    COMMA,
+    LAST_RESORT,
     QUAD,
     THIN,
     WORD,
@@ -31,7 +33,7 @@ from .tree import RELATIONS, Formula
 # Precedence: how tightly each kind of formula binds.
 CLAUSE, SUM, SERIES, PRODUCT, POWER, ATOM = range(6)
 # What it costs to end a line between clauses, before "if", a relation, a term or a factor, and in brackets.
-_AT_CLAUSE, _AT_IF, _AT_RELATION, _AT_TERM, _AT_FACTOR, _INSIDE = -8, 0, 1, 5, 14, 8
+_AT_CLAUSE, _AT_IF, _AT_RELATION, _AT_TERM, _AT_FACTOR, _INSIDE = -9, 2, 6, 10, 24, 16
 # amsmath's matrices stop at ten columns, and TeX's stack at some tens of nested fractions.
 _MAX_COLUMNS, _MAX_STACK = 10, 4
 
@@ -39,7 +41,6 @@ _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:/([0-9]+)|[eE]([+-]?)0*([0-9]+))?")
 _BALL = re.compile(r"\[(\S*) ?\+/- (\S+)\]")
 _MARKS = {"transpose": (Sign("⊤"),), "inv": (Sign("−"), Atom("1", "digits")), "pinv": (Sign("†"),)}
-_COMMA = Sign(",", "punctuation")
 
 
 def lay_out(formula: Formula, limit: float = float("inf")) -> Row:
@@ -48,14 +49,14 @@ def lay_out(formula: Formula, limit: float = float("inf")) -> Row:
     row = setter.set(formula)
     for i, entry in enumerate(setter.entries):
         lead = () if i else (Atom("where", "prose"), WORD)
-        row += (_COMMA, Break(_AT_CLAUSE), QUAD, *lead, _stand_in(i), Sign("=", "relation"), *entry)
+        row += (COMMA, QUAD, Break(_AT_CLAUSE), *lead, _stand_in(i), Sign("=", "relation"), *entry)
     return row
 
 
 @dataclass(frozen=True)
 class _Setter:
     limit: float
-    entries: list[Row] = field(default_factory=list[Row])
+    entries: dict[Row, int] = field(default_factory=dict[Row, int])
     """Entries too wide for their block matrix, which shows a stand-in for each."""
 
     def set(self, f: Formula, least: int = CLAUSE) -> Row:
@@ -114,7 +115,7 @@ class _Setter:
 
     def _function(self, f: Formula) -> Row:
         args = f.args[1:] if f.op == "call" else f.args
-        inside = _join(map(self.set, args), (_COMMA, Break(_AT_RELATION)))
+        inside = _join(map(self.set, args), (COMMA, Break(_AT_RELATION)))
         match f.op:
             case "norm":
                 *row, bar = _fence("‖", inside, "‖")
@@ -145,7 +146,7 @@ class _Setter:
             case "list" | "row", items:
                 rows = list(map(self.set, items))
                 short = all(item.op == "name" for item in items)
-                return _join(rows, (_COMMA, Break(_AT_TERM)) if short else (_COMMA, QUAD, Break(_AT_CLAUSE)))
+                return _join(rows, (COMMA, Break(_AT_TERM)) if short else (COMMA, QUAD, Break(_AT_CLAUSE)))
             case op, sides:
                 sign = Sign(RELATIONS[op], "relation")
                 return _join(map(self.set, sides), (Break(_AT_RELATION), sign))
@@ -172,9 +173,12 @@ class _Setter:
                 row = _fence("(", row, ")")
             if i and _starts_with_digit(row):
                 boxes += (Break(_AT_FACTOR), Sign("⋅", "binary"))
+            elif i and (_is_word(boxes[-1]) or _is_word(row[0])):
+                boxes += (WORD, Break(_AT_FACTOR))
+            elif i and before.op == "number" and factor.op == "name":
+                boxes += (Break(_AT_FACTOR),)
             elif i:
-                tight = before.op == "number" and not _has_word(row[:1]) and factor.op != "expect"
-                boxes += (Break(_AT_FACTOR),) if tight else (THIN, Break(_AT_FACTOR))
+                boxes += (THIN, Break(_AT_FACTOR))
             boxes += row
             before = factor
         return tuple(boxes), level
@@ -219,8 +223,7 @@ class _Setter:
                 for j, entry in enumerate(formulas.args):
                     room = self.limit - 2 if entry.op == "number" else max(self.limit / count - 1.5, 4)
                     if width(row[j]) > room or _stack(row[j]) >= _MAX_STACK:
-                        self.entries.append(row[j])
-                        row[j] = (_stand_in(len(self.entries) - 1),)
+                        row[j] = (_stand_in(self.entries.setdefault(row[j], len(self.entries))),)
             grid = Grid(tuple(map(tuple, cells)))
         return self._in_parts(grid)
 
@@ -247,7 +250,9 @@ def _join(rows: Iterable[Row], between: Row) -> Row:
 def _fence(left: str, row: Row, right: str) -> Row:
     size = bracket_size(row)
     inside = (Break(box.penalty + _INSIDE) if isinstance(box, Break) else box for box in row)
-    return (Bracket(left, True, size), *inside, Bracket(right, False, size))
+    # Brackets that nest a hundred deep need lines of their own.
+    spare = (LAST_RESORT,) if size else ()
+    return (Bracket(left, True, size), *spare, *inside, *spare, Bracket(right, False, size))
 
 
 def _raise(base: Row, exponent: Row) -> Row:
@@ -259,11 +264,11 @@ def _raise(base: Row, exponent: Row) -> Row:
 
 def _digits(text: str) -> Row:
     runs = ((Atom(text[i : i + 30], "digits"),) for i in range(0, len(text), 30))
-    return _join(runs, (Break(4 * _AT_FACTOR),))
+    return _join(runs, (LAST_RESORT,))
 
 
 def _stand_in(index: int) -> Box:
-    return Scripts(Sign("□"), _digits(str(index + 1)))
+    return Scripts(Sign("𝒳"), _digits(str(index + 1)))
 
 
 def _without_minus(f: Formula) -> Formula | None:
@@ -289,9 +294,10 @@ def _starts_with_digit(row: Row) -> bool:
             return False
 
 
-def _has_word(row: Row) -> bool:
-    bases = (box.base if isinstance(box, Scripts) else box for box in row)
-    return any(isinstance(box, Atom) and len(box.text) > 1 for box in bases)
+def _is_word(box: Box) -> bool:
+    """Is this a name of several letters, which must not read as a product?"""
+    base = box.base if isinstance(box, Scripts) else box
+    return isinstance(base, Atom) and base.style in ("italic", "verbatim", "prose") and len(base.text) > 1
 
 
 def _stack(row: Row) -> int:

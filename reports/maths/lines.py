@@ -46,6 +46,11 @@ def set_lines(formula: Formula, limit: float) -> list[Row]:
     return [_trim(line) for line in break_lines(lay_out(formula, limit - INDENT), limit)]
 
 
+def set_pieces(formula: Formula, piece: float, limit: float) -> list[Row]:
+    """A formula for running text, in pieces of about `piece` em, which the text's own lines may part."""
+    return break_lines(lay_out(formula, limit), piece)
+
+
 def _trim(line: Row) -> Row:
     solid = [i for i, box in enumerate(line) if not isinstance(box, Space | Break)]
     return line[solid[0] : solid[-1] + 1] if solid else line

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from .boxes import Accent, Atom, Box, Row, Scripts, Sign
+from .boxes import COMMA, LAST_RESORT, Accent, Atom, Box, Row, Scripts, Sign
 
 _LOWER = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma "
@@ -16,7 +16,7 @@ GREEK = {
 }
 ACCENTS = {"hat": "\u0302", "tilde": "\u0303", "bar": "\u0304", "dot": "\u0307"}
 _MARKS = {"star": "∗", "plus": "+", "minus": "−"}
-_COMMA = Sign(",", "punctuation")
+_LONGEST = 32
 
 _LETTER = "|".join(sorted(GREEK, key=len, reverse=True)) + r"|[^\W\d_]"
 _DECORATION = "|".join([*ACCENTS, *_MARKS, *ACCENTS.values()])
@@ -31,7 +31,7 @@ def set_name(name: str, indices: tuple[Row, ...] = ()) -> Row:
     """A name with its stage indices, which follow its own subscripts: A_cl at k + 1 is A_{cl,k+1}."""
     head, *parts = unicodedata.normalize("NFKC", name).split("_")
     match = _HEAD.fullmatch(unicodedata.normalize("NFD", head)) or _WORD.fullmatch(head)
-    if not match or not all(part.isalnum() for part in parts):
+    if not match or len(name) > _LONGEST or not all(part.isalnum() for part in parts):
         return set_verbatim(name, indices)
     found = {key: value for key, value in match.groupdict().items() if value}
     letter = _atom(found["letter"], "italic")
@@ -51,7 +51,8 @@ def set_name(name: str, indices: tuple[Row, ...] = ()) -> Row:
 
 def set_verbatim(name: str, indices: tuple[Row, ...] = ()) -> Row:
     """A name exactly as it was typed."""
-    return (_with_scripts(Atom(name, "verbatim"), list(indices), ()),)
+    *runs, last = (Atom(name[i : i + _LONGEST], "verbatim") for i in range(0, len(name) or 1, _LONGEST))
+    return (*(box for run in runs for box in (run, LAST_RESORT)), _with_scripts(last, list(indices), ()))
 
 
 def _atom(text: str, word_style: str) -> Atom:
@@ -64,5 +65,5 @@ def _atom(text: str, word_style: str) -> Atom:
 
 
 def _with_scripts(base: Box, below: list[Row], above: Row) -> Box:
-    subscript = tuple(box for row in below for box in (_COMMA, *row))[1:]
+    subscript = tuple(box for row in below for box in (COMMA, *row))[1:]
     return Scripts(base, subscript, above) if subscript or above else base

@@ -8,7 +8,7 @@ from .names import GREEK
 _NAMED = (
     "≠ne ≤le ≥ge ⪯preceq ⪰succeq ≼preceq ≽succeq ≺prec ≻succ ≈approx ∼sim →to ←leftarrow ⇒Rightarrow "
     "⇔Leftrightarrow ↦mapsto ∈in ∉notin ×times ⋅cdot ·cdot ±pm ∓mp ⊤top ᵀtop †dagger ∑sum ∏prod ∇nabla "
-    "∂partial ∞infty ⋯cdots ⋮vdots ⋱ddots □square ‖Vert √surd ∀forall ∃exists ≡equiv ∝propto ⊗otimes ⊕oplus "
+    "∂partial ∞infty ⋯cdots ⋮vdots ⋱ddots ‖Vert √surd ∀forall ∃exists ≡equiv ∝propto ⊗otimes ⊕oplus "
     "⊥perp ∘circ ≪ll ≫gg ⊂subset ⊆subseteq ℓell ϕphi φvarphi ϵepsilon εvarepsilon ϱvarrho ϑvartheta µmu "
     "∆Delta ✓checkmark ′prime"
 )
@@ -23,9 +23,11 @@ SYMBOLS = {
     "𝔼": r"\mathbb{E}",
     "ℝ": r"\mathbb{R}",
     "𝒩": r"\mathcal{N}",
+    "𝒳": r"\mathcal{X}",
 }
 """Characters as math-mode TeX."""
 
+_LETTERS = "ßss æae ÆAE œoe ŒOE øo ØO łl ŁL ıi"
 _TEXT = {
     **{char: "\\" + char for char in "#$%&_{}"},
     **{char: f"{{{char}}}" for char in "[]*"},  # never an optional argument or a star of the command before
@@ -49,7 +51,7 @@ _TEXT = {
     "…": r"\dots{}",
     "§": r"\S{}",
     "°": r"\ensuremath{^\circ}",
-    **dict(zip("ßæÆœŒøØłŁ", (rf"\{n}{{}}" for n in "ss ae AE oe OE o O l L".split()), strict=True)),
+    **{entry[0]: rf"\{entry[1:]}{{}}" for entry in _LETTERS.split()},
 }
 _ACCENTS = dict(
     zip(

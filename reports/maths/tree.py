@@ -44,7 +44,7 @@ _INVISIBLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\
 
 @dataclass(frozen=True)
 class Formula:
-    """An operation and its arguments. A name, a number and a piece of text keep their characters in `text`."""
+    """An operation and its arguments. A name, a number and a text keep their characters in `text`."""
 
     op: str
     args: tuple[Formula, ...] = ()

@@ -25,7 +25,8 @@ def quote(text: str) -> str:
 
 
 def to_typst(row: Row) -> str:
-    return " ".join(_box(box) for box in row if not isinstance(box, Break))
+    """Boxes are parted by empty comments, since Typst would print a space that stands beside a word."""
+    return "/**/".join(_box(box) for box in row if not isinstance(box, Break))
 
 
 def _box(box: Box) -> str:

@@ -6,6 +6,8 @@
   set document(title: title, date: none)
   set page(paper: "a4", margin: (x: 2cm, y: 2.1cm), numbering: "1 / 1")
   set text(font: ("New Computer Modern", "New Computer Modern Math", "DejaVu Sans"), size: 10pt, lang: "en")
+  set text(ligatures: false)
+  set math.mat(row-gap: 0.35em, column-gap: 0.8em)
   set par(spacing: 0.75em, leading: 0.55em)
   set block(spacing: 0.75em)
   show link: set text(fill: rgb("#00568a"))
@@ -30,10 +32,9 @@
   ])
 }
 
-#let tally(..counts) = block(above: 1em, {
-  let total = counts.pos().map(pair => pair.last()).sum(default: 0)
-  strong[#total #if total == 1 [claim] else [claims]]
-  for (verdict, count) in counts.pos() [#h(0.4em) #badge(verdict, count: count)]
+#let tally(total, counts) = block(above: 1em, {
+  strong(total)
+  for (verdict, count) in counts [#h(0.4em) #badge(verdict, count: count)]
 })
 
 #let findings(start, ..items) = for (i, (lead, body)) in items.pos().enumerate(start: start) {
@@ -43,16 +44,22 @@
 // A formula that cannot be broken is scaled down to the line.
 #let fitted(body, room) = {
   let width = measure(body).width
-  if width > room { scale(room / width * 100%, reflow: true, box(width: width + 1pt, body)) } else { body }
+  if width > room { box(scale(room / width * 100%, reflow: true, box(width: width + 1pt, body))) } else { body }
 }
 
+// After an empty box, a plus or minus sign is spaced as one between terms.
+#let continued(i, row) = if i == 0 { row } else { $#box()#row$ }
+
 #let lines(..rows) = for (i, row) in rows.pos().enumerate() {
-  let line = box(text(top-edge: "bounds", bottom-edge: "bounds", $display(#hide[$($] #h(-0.39em) #row)$))
-  block(above: if i == 0 { 0.55em } else { 0.35em }, below: 0.35em, width: 100%, inset: (left: if i == 0 { 0em } else { 1em }),
+  let strut = box(height: 1em, baseline: 0.25em)
+  let line = box(text(top-edge: "bounds", bottom-edge: "bounds", strut + $display(#continued(i, row))$))
+  block(above: if i == 0 { 0.5em } else { 0.3em }, below: 0.3em, width: 100%, inset: (left: calc.min(i, 1) * 1em),
     layout(size => fitted(line, size.width)))
 }
 
-#let pieces(..rows) = rows.pos().map(row => context box(fitted(row, 30em.to-absolute()))).join[ ]
+#let pieces(..rows) = for (i, row) in rows.pos().enumerate() {
+  context fitted(continued(i, row), 30em.to-absolute())
+}
 
 #let steps(..items) = grid(
   columns: (1.6em, 1fr, 6.5em),
@@ -84,12 +91,10 @@
 
 #let field(name, body) = grid(columns: (6.4em, 1fr), text(size: 0.9em, weight: "bold", fill: grey, name), body)
 
-#let fold(name, body, run-in) = if run-in {
-  set text(size: 0.85em, fill: grey)
-  block(sticky: true, emph(name))
-  body
-} else {
-  block(sticky: true, text(size: 0.85em, fill: grey, emph(name)))
+#let fold(name, body) = {
+  set text(size: 0.88em)
+  set block(spacing: 0.6em)
+  block(above: 0.9em, sticky: true, text(fill: grey, emph(name)))
   body
 }
 
