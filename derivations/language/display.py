@@ -7,7 +7,7 @@ from typing import Any
 
 from ..kernel.statements import Clause, Declaration, Fact, Statement
 from ..kernel.terms import BOUND, ONE, Dim, Stage, Term, block_rows
-from .printer import bound_name, factors, known_shape, names_in, needs_sizes, number_text, summands
+from .printer import bound_name, factors, is_zero, known_shape, names_in, needs_sizes, number_text, summands
 
 Formula = list[Any]
 
@@ -64,8 +64,7 @@ class _Drawer:
     def fact(self, fact: Fact) -> Formula:
         left, right = self.term(fact.left), self.term(fact.right)
         if fact.relation == "invertible":
-            nothing = fact.right.op == "zero" or right == ["number", "0"]
-            return ["invertible", left if nothing else ["add", left, ["neg", right]]]
+            return ["invertible", left if is_zero(fact.right) else ["add", left, ["neg", right]]]
         relation = fact.relation if fact.left.is_scalar else _LOEWNER.get(fact.relation, fact.relation)
         return [relation, left, right]
 

@@ -82,6 +82,14 @@ def parse(text: str, filename: str = "<text>") -> ClaimFile:
         raise InputError(_located(fault, text, filename)) from None
 
 
+def declared_names(text: str, filename: str) -> set[str]:
+    """The names that the text declares, whether or not the rest of it makes sense yet."""
+    try:
+        return {split_head(head)[0].text for node in trees(text) for head in _heads(node)}
+    except Misread as fault:
+        raise InputError(_located(fault, text, filename)) from None
+
+
 def _located(fault: Misread, text: str, filename: str) -> str:
     """The message, then the line itself with a mark under the place."""
     line, column = text.count("\n", 0, fault.at) + 1, fault.at - text.rfind("\n", 0, fault.at) - 1

@@ -56,6 +56,10 @@ def number_text(value: Fraction) -> str:
     return format(decimal, "f" if decimal.adjusted() > -7 and exponent < 10 else "e").replace("e+", "e")
 
 
+def is_zero(term: Term) -> bool:
+    return term.op == "zero" or (term.op == "number" and term.data == 0)
+
+
 def summands(term: Term) -> list[Term]:
     """The terms of `(a + b) + c`, however long the sum."""
     later: list[Term] = []
@@ -114,9 +118,11 @@ class _Writer:
 
     def fact(self, fact: Fact) -> str:
         if fact.relation != "invertible":
-            return f"{self.text(fact.left)} {fact.relation} {self.text(fact.right)}"
-        nothing = fact.right.op == "zero" or (fact.right.op == "number" and fact.right.data == 0)
-        return f"invertible({self.text(fact.left if nothing else fact.left - fact.right)})"
+            return f"{self.side(fact.left)} {fact.relation} {self.side(fact.right)}"
+        return f"invertible({self.text(fact.left if is_zero(fact.right) else fact.left - fact.right)})"
+
+    def side(self, term: Term) -> str:
+        return "0" if term.is_scalar and is_zero(term) else self.text(term)
 
     def stage(self, stage: Stage | None, plus: str = "+") -> str:
         assert stage is not None
@@ -133,7 +139,7 @@ class _Writer:
         match term.op:
             case "symbol":
                 return _name(term.name) + (f"[{self.stage(term.stage)}]" if term.stage else ""), ATOM
-            case "number":
+            case "number" if term.data:
                 text = number_text(term.data)
                 return text, PRODUCT if "/" in text else SIGNED if term.data < 0 else ATOM
             case "stage":
@@ -143,9 +149,9 @@ class _Writer:
                 return text, SUM if "+" in text else PRODUCT if "*" in text else ATOM
             case "identity":
                 return (f"eye({_dimension(term.rows)})" if self.sized else "I"), ATOM
-            case "zero":
-                sized = self.sized and not term.is_scalar
-                return (f"zeros({_dimension(term.rows)}, {_dimension(term.cols)})" if sized else "0"), ATOM
+            case "zero" | "number":
+                shape = f"{_dimension(term.rows)}, {_dimension(term.cols)}"
+                return (f"zeros({shape})" if self.sized else "0"), ATOM
             case "add":
                 return self.sum(summands(term))
             case "neg":
@@ -199,7 +205,8 @@ def needs_sizes(clause: Clause) -> bool:
     """Would a bare `I` or `0` be read back with another size, or with none?"""
     for term in clause.terms:
         _require_printable(term)
-    if not any(X.op in ("identity", "zero") for term in clause.terms for X in term.walk()):
+    inside = (X for term in clause.terms if term.op != "number" for X in term.walk())
+    if not any(X.op == "identity" or is_zero(X) for X in inside):
         return False
     symbols, variables, dimensions = names_in(clause.terms)
     scope = Scope(variables=set(), horizons=list(variables), dimensions=dimensions - variables)
@@ -224,18 +231,18 @@ def _require_printable(term: Term) -> None:
             raise InputError("this expression is too long, or nested too deep, to be written out.")
 
 
-def _sizes(clause: Clause) -> list[tuple[str, object, object]]:
+def _sizes(clause: Clause) -> list[tuple[bool, object, object]]:
     """The sizes of the identities and zeros, in the order in which they are written."""
 
     def total(dim: Dim) -> object:
         return sum(d for d in dim if isinstance(d, int)), sorted(d for d in dim if isinstance(d, str))
 
-    found: list[tuple[str, object, object]] = []
+    found: list[tuple[bool, object, object]] = []
     stack = list(clause.terms)
     while stack:
         X = stack.pop()
-        if X.op == "identity" or (X.op == "zero" and not X.is_scalar):
-            found.append((X.op, total(X.rows), total(X.cols)))
+        if X.op == "identity" or is_zero(X) or (X.op == "stage" and X.stage == Stage()):
+            found.append((X.op == "identity", total(X.rows), total(X.cols)))
         stack += X.args
     return found
 

@@ -134,7 +134,8 @@ class _Bracket:
     def separate(self, tokens: list[Token]) -> None:
         """Writes in the separators. `[A -B]` is two entries only in a block that is plainly MATLAB's."""
         leading = [i for i in self.signs if i + 1 < len(tokens) and not tokens[i + 1].spaced]
-        if leading and ("," in self.separators or not (self.gaps or self.separators)):
+        numbers = all(tokens[i - 1].kind == "NUMBER" == tokens[i + 1].kind for i in leading)
+        if leading and ("," in self.separators or not (self.gaps or self.separators or numbers)):
             sign = tokens[leading[0]]
             raise Misread(
                 sign.at,

@@ -1,0 +1,141 @@
+"""Writes the kernel's terms as SymPy expressions, unevaluated, so that they keep their form."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy
+
+from ..kernel.statements import Fact
+from ..kernel.terms import BOUND, Dim, Stage, Term, block_rows
+from .notation import call, invertible, is_matrix, staged
+from .printer import bound_name, factors, is_zero, names_in, summands
+
+
+def to_sympy(
+    item: Term | Fact, symbols: Mapping[str, Any] | None = None, dimensions: Mapping[str, Any] | None = None
+) -> Any:
+    """The item in SymPy. The two mappings give the user's own symbols, by name; the rest are made anew."""
+    symbols, dimensions = symbols or {}, dimensions or {}
+    terms = (item,) if isinstance(item, Term) else (item.left, item.right)
+    bound = bound_name({*symbols, *set[str]().union(*names_in(terms))})
+    sides = [_Builder(symbols, dimensions, bound).build(term) for term in terms]
+    if isinstance(item, Term):
+        return sides[0]
+    left, right = _alike(sides)
+    if item.relation == "invertible":
+        return invertible(left if is_zero(item.right) else left - right)
+    return sympy.Rel(left, right, item.relation, evaluate=False)
+
+
+def _matrix(x: Any) -> Any:
+    return x if is_matrix(x) else sympy.MatMul(x, sympy.Identity(1))
+
+
+def _scalar(x: Any) -> Any:
+    return sympy.Trace(x) if is_matrix(x) else x
+
+
+def _alike(parts: list[Any]) -> list[Any]:
+    """SymPy keeps scalars and 1 x 1 matrices apart: where both meet, all become scalars."""
+    return parts if all(map(is_matrix, parts)) else list(map(_scalar, parts))
+
+
+class _Builder:
+    def __init__(self, symbols: Mapping[str, Any], dimensions: Mapping[str, Any], bound: str) -> None:
+        self.symbols, self.dimensions, self.bound = symbols, dimensions, bound
+
+    def size(self, dim: Dim) -> Any:
+        named = (
+            self.dimensions.get(d, sympy.Symbol(d, integer=True, positive=True))
+            for d in dim
+            if isinstance(d, str)
+        )
+        return sympy.Add(sum(d for d in dim if isinstance(d, int)), *named)
+
+    def variable(self, name: str) -> Any:
+        name = self.bound if name == BOUND else name
+        return self.symbols.get(name, sympy.Symbol(name, integer=True, nonnegative=True))
+
+    def stage(self, stage: Stage | None) -> Any:
+        assert stage is not None
+        return sympy.Add(stage.offset, *(count * self.variable(name) for name, count in stage.counts))
+
+    def symbol(self, term: Term) -> Any:
+        shape = () if term.is_scalar else (self.size(term.rows), self.size(term.cols))
+        if term.stage:
+            return self.symbols.get(term.name, staged(term.name, *shape))[self.stage(term.stage)]
+        fresh = sympy.MatrixSymbol(term.name, *shape) if shape else sympy.Symbol(term.name, real=True)
+        return self.symbols.get(term.name, fresh)
+
+    def product(self, terms: list[Term]) -> Any:
+        """A 1 x 1 matrix that scales another matrix becomes its trace."""
+        parts = list(map(self.build, terms))
+        scalars: list[Any] = []
+        chain: list[Any] = []
+        for term, x in zip(terms, parts, strict=True):
+            if term.is_scalar:
+                scalars += x.args if type(x) is sympy.Mul else [_scalar(x)]
+                continue
+            if chain and (chain[0].rows, chain[-1].cols) == (1, 1):
+                scalars, chain = [*scalars, sympy.Trace(sympy.MatMul(*chain))], []
+            chain.append(x)
+        return sympy.MatMul(*scalars, *chain) if chain else sympy.Mul(*scalars, evaluate=False)
+
+    def build(self, term: Term) -> Any:
+        match term.op:
+            case "symbol":
+                return self.symbol(term)
+            case "number":
+                return sympy.Rational(term.data.numerator, term.data.denominator)
+            case "stage":
+                return self.stage(term.stage)
+            case "identity" if term.is_scalar:
+                return sympy.S.One
+            case "zero" if term.is_scalar:
+                return sympy.S.Zero
+            case "identity":
+                return sympy.Identity(self.size(term.rows))
+            case "zero":
+                return sympy.ZeroMatrix(self.size(term.rows), self.size(term.cols))
+            case "add":
+                parts = _alike(list(map(self.build, summands(term))))
+                return sympy.MatAdd(*parts) if is_matrix(parts[0]) else sympy.Add(*parts, evaluate=False)
+            case "mul" | "scale":
+                return self.product(factors(term))
+            case "divide":
+                return self.product([Term("inv", term.args[1:]), term.args[0]])
+            case "block":
+                rows: list[Any] = [
+                    sympy.BlockMatrix([[_matrix(self.build(X)) for X in row]]) for row in block_rows(term)
+                ]
+                if len({tuple(row.colblocksizes) for row in rows}) > 1:  # SymPy wants the columns in line
+                    return sympy.BlockMatrix([[row] for row in rows])
+                return sympy.BlockMatrix([list(row.blocks) for row in rows])
+        return self.apply(term, *map(self.build, term.args))
+
+    def apply(self, term: Term, x: Any, *more: Any) -> Any:
+        match term.op, is_matrix(x):
+            case "neg", True:
+                return sympy.MatMul(-1, *(x.args if type(x) is sympy.MatMul else [x]))
+            case "neg", False:
+                return -x if x.is_Number else sympy.Mul(-1, *sympy.Mul.make_args(x), evaluate=False)
+            case "transpose" | "trace", False:
+                return x
+            case "transpose", True:
+                return sympy.Transpose(x)
+            case "trace", True:
+                return sympy.Trace(x)
+            case "inv", True:
+                return sympy.Inverse(x)
+            case "power", True:
+                return sympy.MatPow(x, self.stage(term.stage))
+            case "inv" | "power" | "sqrt", _:
+                exponent = {"inv": -1, "sqrt": sympy.S.Half}.get(term.op) or self.stage(term.stage)
+                return sympy.Pow(_scalar(x), exponent, evaluate=False)
+            case "sum" | "product", _:
+                return call(
+                    "sum" if term.op == "sum" else "prod", x, self.variable(BOUND), self.stage(term.stage)
+                )
+        return call("E" if term.op == "expect" else term.op, x, *more)
