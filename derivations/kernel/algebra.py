@@ -94,10 +94,6 @@ class Algebra:
                 return build(lambda i, j: {UNIT: Fraction(1)} if i == j else {})
             case "number", _:
                 return build(lambda i, j: collect([(UNIT, term.data)]))
-            case "stage", _ if term.stage and (term.stage.offset or [c for _, c in term.stage.counts] != [1]):
-                counts = [(Term("stage", stage=term.stage.of(v)), Fraction(c)) for v, c in term.stage.counts]
-                linear = [(m, c) for v, c in counts for m in self.form(v).blocks[0][0]]
-                return build(lambda i, j: collect([(UNIT, Fraction(term.stage.offset if term.stage else 0)), *linear]))
             case "add", _:
                 require(all((X.rows, X.cols) == (rows, cols) for X in parts), "the blocks do not line up")
                 return build(lambda i, j: total(X.blocks[i][j] for X in parts))
@@ -134,11 +130,11 @@ class Algebra:
         return tuple(part for d in dim for part in ((d,) if isinstance(d, str) else (1,) * d))
 
     def _letter(
-        self, key: Hashable, source: tuple[Term, int, int] | Word, rows: int | str, cols: int | str, degree: int
+        self, key: Hashable, source: tuple[Term, int, int] | Word, rows: int | str, cols: int | str, degree: int, symmetric: bool = False
     ) -> int:
         if key not in self._numbers:
             a = self._numbers[key] = len(self.letters)
-            symmetric = rows == 1 == cols or (key is source and source == self.flip(source))  # type: ignore[arg-type]
+            symmetric = rows == 1 == cols or symmetric
             self.letters.append(Letter(source, False, rows, cols, degree, a if symmetric else a + 1))
             if not symmetric:
                 self.letters.append(Letter(source, True, cols, rows, degree, a))
@@ -243,5 +239,5 @@ class Algebra:
                     require(covariance.rows == covariance.cols == self.split(X.rows), "the blocks do not line up")
                     return covariance.blocks[i][j]
         least = min(core, self.flip(core))
-        letter = self._letter(least, least, self.letters[least[0]].rows, self.letters[least[-1]].cols, 0)
+        letter = self._letter(least, least, self.letters[least[0]].rows, self.letters[least[-1]].cols, 0, core == self.flip(core))
         return self.word((letter if least == core else self.letters[letter].flip,))

@@ -44,6 +44,10 @@ def I(X: Term) -> Term:
     return identity(X.cols)
 
 
+def inner(X: Term, P: Term, Y: Term) -> Term:
+    return expect(trace(X.T @ P @ Y))
+
+
 def scalar(s: Term) -> Term:
     require(s.is_scalar, "a scalar is needed")
     return s
@@ -100,10 +104,6 @@ AXIOMS: MappingProxyType[str, Callable[..., tuple[Fact, ...]]] = MappingProxyTyp
     "trace_product": lambda P, Q: (psd(P), psd(Q), psd(trace(P @ Q))),
     "trace_product_zero": lambda P, Q: (psd(P), psd(Q), null(trace(P @ Q)), null(P @ Q)),
     "trace_bound": lambda P: (psd(P), below(P, trace(P) * I(P))),
-    "cauchy_schwarz": lambda P, X, Y: (
-        psd(P),
-        below(trace(X.T @ P @ Y) * trace(X.T @ P @ Y), trace(X.T @ P @ X) * trace(Y.T @ P @ Y)),
-    ),
     # Roots and the spectral norm.
     "root_square": lambda s: (psd(s), equal(sqrt(s) * sqrt(s), s)),
     "root_sign": lambda s: (psd(s), psd(sqrt(s))),
@@ -114,8 +114,11 @@ AXIOMS: MappingProxyType[str, Callable[..., tuple[Fact, ...]]] = MappingProxyTyp
     "norm_product": lambda X, Y: (below(norm(X @ Y), norm(X) * norm(Y)),),
     "norm_gram": lambda X: (equal(norm(X.T @ X), norm(X) * norm(X)),),
     "norm_bounds": lambda X: (below(X.T @ X, norm(X) * norm(X) * I(X)),),
-    "norm_is_least": lambda X, s: (psd(scalar(s)), below(X.T @ X, s * s * I(X)), below(norm(X), s)),
+    "norm_is_least": lambda X, s: (psd(scalar(s) * I(X) - X), psd(s * I(X) + X), below(norm(X), s)),
     # Expectation.
     "monotone_expectation": lambda P: (psd(P), psd(expect(P))),
-    "zero_variance": lambda X: (null(expect(X @ X.T)), null(X)),
+    "cauchy_schwarz": lambda P, X, Y: (
+        psd(P),
+        below(inner(X, P, Y) * inner(X, P, Y), inner(X, P, X) * inner(Y, P, Y)),
+    ),
 })  # fmt: skip

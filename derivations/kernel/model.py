@@ -8,6 +8,8 @@ from math import inf
 
 from .statements import Clause, Fact, Statement, Theory
 from .terms import (
+    number,
+    power,
     BOUND,
     ONE,
     Dim,
@@ -90,6 +92,8 @@ class Model:
             case "diff", (f, X):
                 require(self.theory.names[X.name].kind == "matrix", f"{X.name} is not a free matrix")
                 return self._gradient(f, X, identity(ONE)) or zero(X.rows, X.cols)
+            case "stage", _ if n and not n.is_variable:
+                return Term("add", (number(n.offset), *(c * stage_value(v) for v, c in n.counts)))
             case "power" | "product", (X,) if n == Stage():
                 return identity(X.rows)
             case "sum", (X,) if n == Stage():
@@ -97,11 +101,10 @@ class Model:
             case "power", (X,) if n == Stage(2) and X.op == "norm" and ONE in (X.args[0].rows, X.args[0].cols):
                 return trace(X.args[0].T @ X.args[0])
             case "power", (X,) if n and not n.counts:
-                half = Term("power", (X,), stage=Stage(n.offset // 2))
+                half = power(X, n.offset // 2)
                 return X if n.offset == 1 else half @ half @ X if n.offset % 2 else half @ half
-            case "power", (X,) if n and n != Stage.of(n.variables[0]):
-                powers = [(X, Stage(n.offset))] + [(Term("power", (X,), stage=Stage.of(v)), Stage(c)) for v, c in n.counts]
-                return reduce(Term.__matmul__, (Term("power", (Y,), stage=e) for Y, e in powers))
+            case "power", (X,) if n and not n.is_variable:
+                return reduce(Term.__matmul__, (power(power(X, v), c) for v, c in n.counts), power(X, n.offset))
             case "sum" | "product", (f,) if n and n.offset:
                 last, rest = f.at(n + -1, BOUND), Term(term.op, (f,), stage=n + -1)
                 return last + rest if term.op == "sum" else last @ rest

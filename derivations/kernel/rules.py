@@ -13,8 +13,8 @@ from .statements import Fact, Statement, Theory
 from .terms import Stage, Term, require, stage_value
 
 RULES = (
-    "hypothesis", "definition", "assume", "cut", "instantiate", "axiom", "combine", "rewrite", "contradiction",
-    "induction", "lemma",
+    "hypothesis", "definition", "assume", "cut", "instantiate", "axiom", "expand", "combine", "rewrite",
+    "contradiction", "induction", "lemma",
 )  # fmt: skip
 
 
@@ -108,6 +108,12 @@ class Kernel:
         *needed, conclusion = AXIOMS[name](*terms)
         self._match(premises, needed)
         return self._make(conclusion, premises, ("axiom", name, *terms))
+
+    def expand(self, premises: Sequence[Theorem], fact: Fact) -> Theorem:
+        """An equation whose sides have the same normal form."""
+        relation, X = sides(fact)
+        require(relation == "==" and self.algebra.form(X).is_zero, "the two sides do not expand alike")
+        return self._make(fact, premises, ("expand", fact))
 
     def combine(self, premises: Sequence[Theorem], cofactors: Sequence[tuple[Term, int, Term]]) -> Theorem:
         """From equations X_i = 0, the sum of L X_i R over the cofactors (L, i, R) is 0."""

@@ -131,11 +131,13 @@ class Theory:
 
     def reach(self, terms: Iterable[Term]) -> Iterator[Declaration]:
         """The declarations that these terms rest on, directly or through definitions."""
-        seen: set[str] = set()
+        seen: set[Term | str] = set()
         stack = list(terms)
         while stack:
-            for X in stack.pop().walk():
-                if X.op == "symbol" and X.name not in seen:
-                    seen.add(X.name)
-                    stack += self.names[X.name].terms
+            X = stack.pop()
+            key = X.name if X.op == "symbol" else X
+            if key not in seen:
+                seen.add(key)
+                stack += self.names[X.name].terms if X.op == "symbol" else X.args
+                if X.op == "symbol":
                     yield self.names[X.name]

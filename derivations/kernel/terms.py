@@ -54,6 +54,10 @@ class Stage:
     def variables(self) -> tuple[str, ...]:
         return tuple(name for name, _ in self.counts)
 
+    @property
+    def is_variable(self) -> bool:
+        return self.offset == 0 and [count for _, count in self.counts] == [1]
+
     def __add__(self, other: Stage | int | str) -> Stage:
         if isinstance(other, int):
             return Stage(self.offset + other, self.counts)
@@ -197,8 +201,8 @@ class Term:
 
 def _shape(t: Term) -> tuple[Dim, Dim]:
     """The shape of a term. Raises if the term is malformed, or its parts do not fit."""
-    if t.op != "symbol":
-        require((t.stage is not None) == (t.op in ("stage", "power", "sum", "product")), "misplaced stage")
+    staged = t.op in ("stage", "power", "sum", "product") or (t.op == "symbol" and t.stage is not None)
+    require(isinstance(t.stage, Stage) if staged else t.stage is None, "misplaced stage")
     match t.op, t.args, t.data:
         case ("symbol", (), (str(), rows, cols)) | ("identity" | "zero", (), (rows, cols)):
             sizes = (*rows, *cols)

@@ -1,0 +1,177 @@
+"""Guesses the closed form of a triangular system of recursions with scalar coefficients. SymPy does the fractions."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import sympy
+
+from ..kernel.algebra import Polynomial, Word
+from ..kernel.axioms import equal, invertible, relate
+from ..kernel.statements import Clause, Fact
+from ..kernel.terms import Stage, Term, number, power, stage_value, zero
+from .scope import Scope
+from .setting import setting_for
+from .workspace import total
+
+Series = dict[tuple[Word, Any], Any]
+"""The sum of p(k) base^k word: the key is the word and the base, the value is p."""
+
+
+class _Unsolvable(Exception):
+    pass
+
+
+def closed_form(scope: Scope, term: Term, system: Sequence[Fact], starts: Sequence[Fact]) -> Clause | None:
+    """`term == ...`, given that those denominators are not 0 of which the hypotheses do not say so."""
+    solver = _Solver(scope)
+    pending = list(zip(system, starts, strict=True))
+    while pending:
+        left = [(step, start) for step, start in pending if not solver.solve(step, start)]
+        if len(left) == len(pending):
+            break
+        pending = left
+    try:
+        value = solver.write(solver.read(term), term)
+    except _Unsolvable:
+        return None
+    divisors = dict.fromkeys(X.args[1] for X in value.walk() if X.op == "divide")
+    return Clause(equal(term, value), tuple(relate(s, "!=") for s in divisors if not scope.prove(invertible(s), 1)))
+
+
+class _Solver:
+    def __init__(self, scope: Scope) -> None:
+        self.scope, self.work = scope, scope.work
+        self.k = sympy.Symbol("k")
+        self._loops: dict[Any, Word] = {}
+        self._solved: dict[int, Series] = {}
+
+    def _scalar(self, p: Polynomial) -> Any:
+        return sympy.Add(*(sympy.Rational(c) * sympy.prod(map(self._constant, loops)) for (loops, _), c in p.items()))
+
+    def _constant(self, loop: Word) -> Any:
+        X = self.work.loop_term(loop)
+        if X.variables:
+            raise _Unsolvable
+        if X.op == "inv":
+            return 1 / self._scalar(self.work.scalar(X.args[0]))
+        symbol = sympy.Symbol("s" + "_".join(f"{a:06}" for a in loop))
+        self._loops[symbol] = loop
+        return symbol
+
+    def read(self, X: Term, without: int | None = None) -> Series:
+        """X as a series, with what is solved put in. Terms that are a multiple of `without` are left out."""
+        form = setting_for(self.scope, X, 0).ideal.normal_form(X)
+        if len(form.rows) > 1 or len(form.cols) > 1:
+            raise _Unsolvable
+        result: Series = defaultdict(int)
+        for (loops, word), c in form.blocks[0][0].items():
+            if without is None or not (word == (without,) or (without,) in loops):
+                series = reduce(self._times, [*map(self._loop, loops), *map(self._letter, word)], {((), 1): sympy.Rational(c)})
+                for key, p in series.items():
+                    result[key] += p
+        return result
+
+    def _times(self, left: Series, right: Series) -> Series:
+        result: Series = defaultdict(int)
+        for ((u, a), p), ((v, b), q) in ((x, y) for x in left.items() for y in right.items()):
+            loops, word = self.work.algebra.monomial((), u + v)
+            result[word, sympy.cancel(a * b)] += p * q * sympy.prod(map(self._constant, loops))
+        return result
+
+    def _letter(self, a: int) -> Series:
+        flip = self.work.algebra.letters[a].flip
+        if a in self._solved:
+            return self._solved[a]
+        if flip in self._solved:
+            return {(self.work.algebra.flip(word), base): p for (word, base), p in self._solved[flip].items()}
+        if self.work.letter_term(a).variables:
+            raise _Unsolvable
+        return {((a,), 1): 1}
+
+    def _loop(self, loop: Word) -> Series:
+        work, X = self.work, self.work.loop_term(loop)
+        if not X.variables:
+            return {((), 1): self._constant(loop)}
+        if X.op == "stage" and X.variables == {"k"}:
+            return {((), 1): self.k}
+        if X.op == "power" and X.variables == {"k"}:
+            return {((), self._scalar(work.scalar(X.args[0]))): 1}
+        size, result = work.algebra.letters[loop[0]].rows, defaultdict(int)
+        for (word, base), p in reduce(self._times, map(self._letter, loop)).items():
+            result[(), base] += p * self._scalar(work.algebra.trace({((), word): Fraction(1)}, size))
+        return result
+
+    def solve(self, step: Fact, start: Fact) -> bool:
+        """Solves X[k+1] = rate X[k] + forcing, if the forcing is known by now."""
+        work, k = self.work, self.k
+        form = work.form(step.left)
+        a = work.lone_letter(form.blocks[0][0]) if len(form.rows) == 1 == len(form.cols) else None
+        if a is None:
+            return False
+        own = {}
+        for (loops, word), c in work.form(step.right).blocks[0][0].items():
+            if word == (a,) or (a,) in loops:
+                i = len(loops) if word else loops.index((a,))
+                own[loops[:i] + loops[i + 1 :], ()] = c
+        try:
+            rate, forcing, initial = sympy.cancel(self._scalar(own)), self.read(step.right, a), self.read(start.right)
+        except _Unsolvable:
+            return False
+        solution: Series = defaultdict(int, {(word, rate): p for (word, _), p in initial.items()})
+        for (word, base), p in forcing.items():
+            if base == 0 == rate:
+                return False
+            unknowns = sympy.symbols(f"c:{sympy.degree(p, k) + 1 if p != 0 else 1}")
+            guess = sum(c * k ** (i + (base == rate)) for i, c in enumerate(unknowns))
+            equations = sympy.Poly(base * guess.subs(k, k + 1) - rate * guess - p, k).coeffs()
+            particular = guess.subs(sympy.solve(equations, unknowns, dict=True, simplify=False)[0])
+            solution[word, base] += particular
+            solution[word, rate] -= particular.subs(k, 0)
+        self._solved[a] = solution
+        return True
+
+    def write(self, series: Series, shape: Term) -> Term:
+        """Each word with its common factor outside, as in s^2 (1 - rho^(2k)) I."""
+        powers: dict[Word, Any] = defaultdict(int)
+        stand_ins = {}
+        for (word, base), p in series.items():
+            stand_in = 1 if base == 1 else stand_ins.setdefault(base, sympy.Symbol(f"z{len(stand_ins)}"))
+            powers[word] += p * stand_in
+        special = {symbol: self._power(base) for base, symbol in stand_ins.items()} | {self.k: stage_value("k")}
+        parts = []
+        for word, s in powers.items():
+            if (s := sympy.factor(s)) != 0:
+                X = self.work.monomial_term(((), word), 1, shape.rows[0])
+                parts.append(self._term(s, special) if X == number(1) else self._term(s, special) * X)
+        return total(parts) if parts else zero(shape.rows, shape.cols)
+
+    def _power(self, base: Any) -> Term:
+        root, times = base.as_base_exp()
+        if base.is_Pow and times > 0:
+            return power(self._term(root, {}), Stage(0, (("k", int(times)),)))
+        return power(self._term(base, {}), "k")
+
+    def _term(self, s: Any, special: dict[Any, Term]) -> Term:
+        if s.is_Symbol:
+            return special.get(s) or self.work.loop_term(self._loops[s])
+        if s.is_Rational:
+            return number(Fraction(int(s.p), int(s.q)))
+        if s.is_Add:
+            parts = sorted(s.as_ordered_terms(), key=lambda part: part.as_coeff_Mul()[0] < 0)
+            return total([self._term(part, special) for part in parts])
+        c, rest = s.as_coeff_Mul()
+        factors = [list(factor.as_base_exp()) for factor in rest.as_ordered_factors()]
+        for factor in factors:  # 1 - x reads better than x - 1
+            if factor[0].is_Add and factor[0].as_coeff_Add()[0] < 0:
+                factor[0], c = -factor[0], c * (-1) ** abs(factor[1])
+        above = [number(Fraction(int(abs(c).p), int(c.q)))] * (abs(c) != 1)
+        above += [self._term(b, special) if n == 1 else power(self._term(b, special), int(n)) for b, n in factors if n > 0]
+        result = reduce(Term.__mul__, above) if above else number(1)
+        for b in (b for b, n in factors for _ in range(-int(n))):
+            result = Term("divide", (result, self._term(b, special)))
+        return -result if c < 0 else result

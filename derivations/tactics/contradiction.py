@@ -1,0 +1,61 @@
+"""Looks for a contradiction among hypotheses: one that denies another, or -1 as a positive combination."""
+
+from __future__ import annotations
+
+from ..kernel.axioms import null, psd
+from ..kernel.rules import Theorem
+from ..kernel.statements import Fact
+from ..kernel.terms import Stage, identity, number
+from .kernels import COMPLETION
+from .roots import inverse_sign, scalar_part
+from .scalars import Signs, product_columns, scalar_facts
+from .scope import Scope
+from .setting import Setting
+from .squares import solve
+from .workspace import Workspace, body, is_strict
+
+FALSE = Fact(number(0), ">=", number(1))
+
+
+def refute_hypotheses(scope: Scope) -> Theorem | None:
+    work = scope.work
+    at_stages = [{v: Stage(k) for v in s.variables} for s in scope.schemas for k in (0, 1)]
+    schemas = [s for s in scope.schemas for _ in (0, 1)]
+    known = list(dict.fromkeys(filter(None, map(scope.use, schemas, at_stages))))
+    setting = Setting(scope, [a for theorem in known for a in work.letters(body(theorem))], 1)
+    found = work.attempt(100_000, lambda: _collapse(setting) or _negative(setting))
+    for theorem in known:
+        found = found or work.attempt(20_000, lambda theorem=theorem: _deny(scope, theorem))
+    return found and work.restate(found, FALSE)
+
+
+def _minus_one(work: Workspace, zero: Theorem) -> Theorem:
+    """-1 >= 0, from I == 0."""
+    rows = body(zero).rows
+    return scalar_part(work, work.restate(work.nothing(rows), psd(-identity(rows)), work.combine((-1, zero, 1))), number(-1))
+
+
+def _collapse(setting: Setting) -> Theorem | None:
+    """The equations make an identity matrix 0."""
+    ideal, letters = setting.new_ideal(setting.definite()), setting.work.algebra.letters
+    ideal.complete(8, COMPLETION[1])
+    ideal.close_traces(m for rule in ideal.rules if rule.rows == rule.cols for m in setting.work.algebra.trace(rule.polynomial, rule.rows))
+    for size in dict.fromkeys((1, *(letters[a].rows for a in setting.letters), *(letters[a].cols for a in setting.letters))):
+        if zero := ideal.prove(identity((size,))):
+            return _minus_one(setting.work, zero)
+    return None
+
+
+def _negative(setting: Setting) -> Theorem | None:
+    facts = scalar_facts(setting)
+    return solve(setting, number(-1), product_columns(setting, number(-1), facts, Signs(setting, facts), 0), False)
+
+
+def _deny(scope: Scope, theorem: Theorem) -> Theorem | None:
+    """The other hypotheses prove the opposite of a strict one."""
+    work, X = scope.work, body(theorem)
+    if is_strict(theorem) and (opposite := scope.prove(psd(-X))):
+        zero = work.vanishes(theorem, opposite)
+        inverse, right = inverse_sign(work, theorem)
+        return _minus_one(work, work.restate(work.combine((1, zero, body(inverse)), (-1, right, 1)), null(identity(X.rows))))
+    return None

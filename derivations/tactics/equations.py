@@ -1,0 +1,122 @@
+"""Proofs of equations: reduction by a Gröbner basis, after cancelling what can be cancelled."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..kernel.algebra import Form
+from ..kernel.axioms import null, psd
+from ..kernel.rules import Theorem
+from ..kernel.terms import Term, identity, inv, number
+from .generators import evident, generators
+from .ideal import Ideal, quotient
+from .kernels import COMPLETION, annihilate
+from .setting import Setting
+from .workspace import body
+
+
+def prove_equation(setting: Setting, X: Term, effort: int) -> Theorem | None:
+    ideal = setting.ideal
+    found = ideal.prove(X) or _cancel(setting, ideal, X, 2 + effort) or ideal.prove(X, COMPLETION[effort])
+    if found or not effort:
+        return found
+    if extra := [*_ranges(setting), *_vanishing(setting), *(setting.definite() if setting.width else ())]:
+        ideal = setting.new_ideal(extra)
+        found = ideal.prove(X, COMPLETION[effort])
+    return found or _cancel(setting, ideal, X, 4) or _by_trace(setting, ideal, X) or _by_order(setting, ideal, X, effort)
+
+
+def clear_denominator(setting: Setting, X: Term, s: Term) -> tuple[Term, Theorem] | None:
+    """A Y with one power of 1/s fewer than X, and X - Y/s == 0. None if X has no such factor."""
+    work = setting.work
+    form, letter = work.form(X), work.lone_letter(work.scalar(inv(s)))
+    if letter is None:
+        return None
+
+    def part(divided: bool) -> Term:
+        blocks = [
+            [{(m[0] if rest is None else rest, m[1]): c for m, c in p.items() if ((rest := quotient(m[0], ((letter,),))) is not None) == divided} for p in row]
+            for row in form.blocks
+        ]
+        return work.term(Form(form.rows, form.cols, blocks))
+
+    if not any((letter,) in loops for row in form.blocks for p in row for loops, _ in p):
+        return None
+    Y = s * part(False) + part(True)
+    cancel = work.about("right_inverse", setting.inverses[s])
+    return Y, work.restate(work.combine((-part(False), cancel, 1)), null(X - inv(s) * Y))
+
+
+def _cancel(setting: Setting, ideal: Ideal, X: Term, depth: int) -> Theorem | None:
+    """Multiplies out the inverses that stand at an end of X's terms, or divide them."""
+    work = setting.work
+    for s in reversed([s for s in setting.inverses if s.is_scalar]):
+        if cleared := clear_denominator(setting, X, s):
+            rest = ideal.prove(cleared[0]) or _cancel(setting, ideal, cleared[0], depth)
+            return rest and work.restate(work.combine((1, cleared[1], 1), (inv(s), rest, 1)), null(X))
+    form = ideal.normal_form(X)
+    words = [word for row in form.blocks for p in row for _, word in p if word]
+    for M, theorem in setting.inverses.items() if depth and len(words) < 60 else ():
+        letters = set(work.letters(inv(M)))
+        for end, fits in ((0, M.cols == X.rows), (-1, M.rows == X.cols)):
+            if fits and not M.is_scalar and any(word[end] in letters for word in words):
+                Y = X @ M if end else M @ X
+                if rest := ideal.prove(Y) or _cancel(setting, ideal, Y, depth - 1):
+                    if end:
+                        parts = (1, rest, inv(M)), (-X, work.about("right_inverse", theorem), 1)
+                    else:
+                        parts = (inv(M), rest, 1), (-1, work.about("left_inverse", theorem), X)
+                    return work.restate(work.combine(*parts), null(X))
+    return None
+
+
+def _ranges(setting: Setting) -> Iterator[Theorem]:
+    """What vanishes on the null space of a matrix that has a pseudoinverse, by positivity."""
+    work, ideal = setting.work, setting.ideal
+    for Y in setting.atoms("pinv"):
+        (X,) = Y.args
+        known = [setting.scope.prove(psd(X), 1)] if X.rows == X.cols and ideal.prove(X - X.T) else []
+        for P in (*filter(None, known), *generators(setting)):
+            rows = work.form(body(P)).rows
+            for Z in (identity(X.cols) - Y @ X, identity(X.rows) - X @ Y):
+                places = [work.selector(body(P).rows, i).T @ Z for i, size in enumerate(rows) if (size,) == Z.rows]
+                for V in places + ([Z] if len(rows) > 1 and body(P).rows == Z.rows else []):
+                    if vanishing := ideal.prove(V.T @ body(P) @ V, COMPLETION[0]):
+                        for equation in annihilate(work, P, V, vanishing):
+                            yield work.note(equation, "range condition", "A semidefinite form vanishes only on its null space.")
+
+
+def _vanishing(setting: Setting) -> Iterator[Theorem]:
+    """What follows from hypotheses that a semidefinite expression is 0, or that two matrices bound each other."""
+    work, scope = setting.work, setting.scope
+    for theorem in setting.known["=="] + setting.known[">="]:
+        X = body(theorem)
+        if not theorem.hypotheses or X.rows != X.cols:
+            continue
+        if theorem in setting.known[">="]:
+            if not X.is_scalar and len(work.letters(X)) > 1 and (opposite := scope.prove(psd(-X))):
+                yield work.vanishes(theorem, opposite)
+        elif work.form(theorem.fact.right).is_zero and (sign := evident(setting, X, exactly=True)):
+            Z = number(1) if X.is_scalar else identity(X.rows)
+            yield from annihilate(work, sign, Z, theorem)
+
+
+def _by_trace(setting: Setting, ideal: Ideal, X: Term) -> Theorem | None:
+    """X = 0 because X'X = 0 or XX' = 0."""
+    work = setting.work
+    for Y in (X, X.T) if not X.is_scalar else ():
+        if square := work.attempt(20_000, lambda Y=Y: ideal.prove(Y.T @ Y)):
+            zero = work.axiom("null_space", [identity(Y.rows), Y], work.weak(work.identity(Y.rows)), square)
+            return work.restate(zero if Y is X else work.about("transpose", zero), null(X))
+    return None
+
+
+def _by_order(setting: Setting, ideal: Ideal, X: Term, effort: int) -> Theorem | None:
+    """X = 0 because X >= 0 and X <= 0: the way to equations between norms and roots."""
+    work = setting.work
+    sources = [work.source(a) for a in work.letters(ideal.normal_form(X))]
+    if X.rows != X.cols or not any(Y and Y.op in ("norm", "sqrt") for Y in sources):
+        return None
+    above = setting.scope.prove(psd(X), effort)
+    below = above and setting.scope.prove(psd(-X), effort)
+    return above and below and work.note(work.vanishes(above, below), "antisymmetry of the order")

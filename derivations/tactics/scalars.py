@@ -1,0 +1,168 @@
+"""Scalar inequalities, as positive combinations of products of known ones."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import reduce
+from itertools import combinations, combinations_with_replacement
+
+from ..kernel.algebra import Polynomial, Word
+from ..kernel.axioms import psd
+from ..kernel.rules import Theorem
+from ..kernel.terms import Term
+from .generators import conclude, evident_loop, generators
+from .ideal import Loops, quotient
+from .setting import Setting
+from .squares import Block, column
+from .workspace import body, is_strict
+
+MOST_COLUMNS = (150, 1_500, 4_000)
+
+
+class Signs:
+    """Which loops, and so which monomials, are known not to be negative."""
+
+    def __init__(self, setting: Setting, facts: Sequence[Theorem]) -> None:
+        self.setting, self.work = setting, setting.work
+        self._known: dict[Word, Theorem] = {}
+        for _ in range(3):
+            for fact in facts:
+                self._learn(fact)
+
+    def _learn(self, fact: Theorem) -> None:
+        """From c x - (monomials that are not negative) >= 0: x >= 0."""
+        work, p = self.work, self.work.scalar(body(fact))
+        match [(loops, c) for (loops, _), c in p.items() if c > 0]:
+            case [((loop,), c)] if loop not in self._known or not is_strict(self._known[loop]):
+                rest = [self.of_polynomial({m: -d}) for m, d in p.items() if d < 0]
+                if all(rest):
+                    proof = work.scale([1 / c], work.add([fact, *filter(None, rest)]))
+                    if loop not in self._known or is_strict(proof):
+                        self._known[loop] = proof
+
+    def of_loop(self, loop: Word) -> Theorem | None:
+        if loop in self._known or (len(loop) == 1 and self.work.algebra.letters[loop[0]].rows == 1):
+            return self._known.get(loop)
+        return evident_loop(self.setting, loop)
+
+    def holds(self, loops: Loops) -> bool:
+        return all(count % 2 == 0 or self.of_loop(loop) for loop, count in Counter(loops).items())
+
+    def of_monomial(self, loops: Loops) -> Theorem:
+        work, factors = self.work, []
+        for loop, count in Counter(loops).items():
+            sign = self.of_loop(loop)
+            squares = 0 if sign and is_strict(sign) else count // 2
+            factors += [work.congruence(work.positive(1), work.loop_term(loop)) for _ in range(squares)]
+            factors += [sign] * (count - 2 * squares)
+        return work.scale(factors, work.positive(1))
+
+    def of_polynomial(self, p: Polynomial) -> Theorem | None:
+        if not p or not all(c > 0 and self.holds(loops) for (loops, _), c in p.items()):
+            return None
+        return self.work.add([self.work.scale([c], self.of_monomial(loops)) for (loops, _), c in p.items()])
+
+
+def scalar_facts(setting: Setting) -> list[Theorem]:
+    """The scalar generators, and the traces of the others and of their diagonal blocks."""
+    work, facts = setting.work, []
+    for P in generators(setting):
+        rows = work.form(body(P)).rows
+        parts = [work.congruence(P, work.selector(body(P).rows, i).T) for i in range(len(rows))] if len(rows) > 1 else [P]
+        facts += map(work.trace, parts)
+    return facts
+
+
+def product_columns(setting: Setting, X: Term, facts: Sequence[Theorem], signs: Signs, effort: int) -> list[Block]:
+    """Multiples of the facts, and of products of two, that could supply the monomials that X lacks.
+
+    Each multiple may lack monomials in turn, and the search follows those, nearest first.
+    """
+    work, ideal = setting.work, setting.ideal
+    sums = [fact for fact in facts if len(work.scalar(body(fact))) > 1 or not signs.of_polynomial(work.scalar(body(fact)))]
+    products: list[tuple[Theorem, ...]] = [(fact,) for fact in sums]
+    short = [fact for fact in sums if len(work.scalar(body(fact))) <= 3]
+    if len(short) <= 4 + 4 * effort:
+        products += combinations_with_replacement(short, 2)
+    if effort and len(short) <= 4:
+        products += combinations_with_replacement(short, 3)
+    suppliers: dict[Word | None, list[tuple[Loops, Fraction, Polynomial, tuple[Theorem, ...]]]] = defaultdict(list)
+    for factors in products:
+        raw = reduce(work.algebra.multiply, (work.scalar(body(fact)) for fact in factors))
+        for p in [raw] if (normal := ideal.normal(raw)) == raw else [raw, normal]:
+            for (loops, _), c in p.items():
+                suppliers[loops[0] if loops else None].append((loops, c, p, factors))
+    goal = [work.scalar(X), ideal.normal(work.scalar(X))]
+    wanted = list(dict.fromkeys((loops, c > 0) for p in goal for (loops, _), c in p.items()))
+    seen, columns = set(wanted), {}
+    for loops, positive in wanted:  # grows as it is read
+        if positive and signs.holds(loops):
+            columns[loops, ()] = {(loops, ()): Fraction(1)}
+            continue
+        for divisor, c, p, factors in (entry for loop in dict.fromkeys((*loops, None)) for entry in suppliers[loop]):
+            rest = quotient(loops, divisor) if (c > 0) == positive else None
+            if rest is not None and (rest, factors) not in columns and len(columns) < MOST_COLUMNS[effort] and signs.holds(rest):
+                columns[rest, factors] = multiple = work.algebra.multiply({(rest, ()): Fraction(1)}, p)
+                more = [(m[0], d < 0) for m, d in multiple.items() if m[0] != loops]
+                wanted += [item for item in more if item not in seen and len(item[0]) <= _longest(goal) + 2 * effort + 1]
+                seen.update(more)
+    for p in columns.values():
+        ideal.normal(p)  # meeting a trace may add rules, so all are met before any is recorded
+    return [
+        column(setting, p, lambda rest=rest, factors=factors: work.scale(factors, signs.of_monomial(rest)))
+        for (rest, factors), p in columns.items()
+    ]
+
+
+def _longest(polynomials: Sequence[Polynomial]) -> int:
+    return max((len(loops) for p in polynomials for loops, _ in p), default=0)
+
+
+def cauchy_schwarz(setting: Setting, X: Term) -> Iterator[Theorem]:
+    """The Cauchy-Schwarz inequalities whose larger side is a product of two loops of X."""
+    work, ideal, letters = setting.work, setting.ideal, setting.work.algebra.letters
+    products = [loops for (loops, _), c in ideal.normal(work.scalar(X)).items() if c > 0 and len(loops) > 1]
+    loops = dict.fromkeys(loop for monomial in products for loop in monomial)
+    words = [w[i:] + w[:i] for loop in loops for w in (loop, work.algebra.flip(loop)) for i in range(len(w))]
+    pool = [work.word_term(w[:n]) for w in words for n in range(1, len(w) + 1)]
+    pool += [work.word_term((*w[:n], a)) for w in words for n in range(len(w)) for a in setting.random_columns() if not n or letters[w[n - 1]].cols == letters[a].rows]
+    pool = list(dict.fromkeys(pool + [body(work.identity(Y.rows)) for Y in pool]))
+    centres = [P for P in generators(setting) if not body(P).is_scalar]
+    for P in centres + [work.identity(rows) for rows in dict.fromkeys(Y.rows for Y in pool)]:
+        halves: dict[Word, list[Term]] = defaultdict(list)
+        for Y in (Y for Y in pool if Y.rows == body(P).rows and work.model.degree(Y) < 2):
+            match list(ideal.normal(work.scalar(Term("expect", (Term("trace", (Y.T @ body(P) @ Y,)),))))):
+                case [((loop,), _)] if loop in loops:
+                    halves[loop].append(Y)
+        for first, second in dict.fromkeys(pair for monomial in products for pair in combinations(monomial, 2)):
+            for Y, Z in ((Y, Z) for Y in halves[first] for Z in halves[second] if Y.cols == Z.cols and Y != Z):
+                yield work.note(work.axiom("cauchy_schwarz", [body(P), Y, Z], work.weak(P)), "Cauchy-Schwarz")
+
+
+def by_factors(setting: Setting, X: Term, effort: int) -> Theorem | None:
+    """X >= 0 from the signs of its factors as a polynomial."""
+    from flint import fmpq, fmpq_mpoly_ctx
+
+    work, p = setting.work, setting.work.scalar(X)
+    loops = list(dict.fromkeys(loop for loops, _ in p for loop in loops))
+    if not loops or len(p) > 300:
+        return None
+    ring = fmpq_mpoly_ctx.get(("x", len(loops)))
+    terms = {tuple(m[0].count(loop) for loop in loops): fmpq(c.numerator, c.denominator) for m, c in p.items()}
+    content, factors = ring.from_dict(terms).factor()
+    if sum(count for _, count in factors) < 2:
+        return None
+    constant, proofs = Fraction(int(content.p), int(content.q)), []
+    for factor, count in factors:
+        monomials = {(tuple(sorted(l for l, n in zip(loops, powers, strict=True) for _ in range(int(n)))), ()): c for powers, c in factor.terms()}
+        s = work.polynomial_term({m: Fraction(int(c.p), int(c.q)) for m, c in monomials.items()})
+        proofs += [work.congruence(work.positive(1), s)] * (count // 2)
+        if count % 2:
+            if not (sign := setting.scope.prove(psd(s), effort)):
+                sign, constant = setting.scope.prove(psd(-s), effort), -constant
+            if not sign:
+                return None
+            proofs.append(sign)
+    return conclude(setting, work.scale(proofs, work.positive(constant)), X) if constant > 0 else None

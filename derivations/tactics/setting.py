@@ -1,0 +1,280 @@
+"""The facts that bear on one goal: what defines its letters, and the hypotheses and lemmas that mention them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from ..kernel.algebra import Word
+from ..kernel.axioms import equal, invertible, psd
+from ..kernel.rules import Theorem, sides
+from ..kernel.statements import Fact
+from ..kernel.terms import ONE, Term, expect, inv, number
+from .ideal import Ideal
+from .roots import norm_square
+from .scope import Scope, is_guard
+from .workspace import Workspace, body, is_strict, relation
+
+ROUNDS = 3
+"""How often the search for hypotheses follows the letters that the last ones brought in."""
+
+
+def setting_for(scope: Scope, X: Term, width: int) -> Setting:
+    letters = scope.work.letters(X)
+    return scope.keep((frozenset(letters), width), lambda: Setting(scope, letters, width))
+
+
+class Setting:
+    """Width 0 takes hypotheses on the goal's own symbols; 1 also neighbouring ones, and lemmas; 2 more lemmas."""
+
+    def __init__(self, scope: Scope, letters: Iterable[int], width: int) -> None:
+        self.scope, self.work, self.width = scope, scope.work, width
+        self.letters: dict[int, None] = {}
+        self.known: dict[str, list[Theorem]] = {"==": [], ">=": [], "invertible": [], "!=": []}
+        self.inverses: dict[Term, Theorem] = {}
+        self.contents: set[object] = set()
+        self._own: set[Theorem] = set()
+        self._roots: dict[int, int] = {}
+        self._absorb(letters)
+        for _ in range(ROUNDS):
+            size = len(self.contents)
+            self._gather()
+            if size == len(self.contents):
+                break
+        self._expect_equations()
+        if width:
+            self._add_cancellations()
+        self.ideal = self.new_ideal()
+
+    def atoms(self, *ops: str) -> list[Term]:
+        """The terms, of these kinds, of which the letters are blocks."""
+        sources = (self.work.source(a) for a in sorted(self.letters))
+        return list(dict.fromkeys(X for X in sources if X and X.op in ops))
+
+    def random_columns(self) -> list[int]:
+        letters = self.work.algebra.letters
+        oriented = [b for a in self.letters for b in dict.fromkeys((a, letters[a].flip))]
+        return [a for a in oriented if letters[a].degree == 1 and letters[a].cols == 1]
+
+    def new_ideal(self, extra: Sequence[Theorem] = ()) -> Ideal:
+        work, equations = self.work, self.known["=="]
+        ideal = Ideal(work, elimination_weights(work, equations, self._roots))
+        for theorem in self.known[">="]:
+            if not body(theorem).is_scalar:
+                ideal.add(work.about("symmetry", work.weak(theorem)))
+        for theorem in sorted(equations, key=lambda t: len(work.letters(body(t)))):
+            ideal.add(theorem)
+        for X, theorem in self.inverses.items():
+            left, right = (work.note(work.about(name, theorem), "inverse") for name in ("left_inverse", "right_inverse"))
+            if not X.is_scalar and (symmetric := ideal.prove(X - X.T)):
+                Y = inv(X)
+                proof = work.combine((-Y.T, right, 1), (Y.T, symmetric, Y), (1, work.about("transpose", right), Y))
+                ideal.add(work.restate(proof, equal(Y.T, Y)))
+            ideal.add(right)
+            if not X.is_scalar:
+                ideal.add(left)
+        for theorem in extra:
+            ideal.add(theorem)
+        return ideal
+
+    def _take(self, theorem: Theorem) -> None:
+        key = self.work.kernel.key(theorem.fact)
+        if key not in self.contents:
+            self.contents.add(key)
+            self.known[">=" if is_strict(theorem) else relation(theorem)].append(theorem)
+            if relation(theorem) != "invertible":
+                self._absorb(self.work.letters(body(theorem)))
+
+    def _absorb(self, letters: Iterable[int]) -> None:
+        for a in letters:
+            if a not in self.letters:
+                self.letters[a] = None
+                self._absorb(inner_letters(self.work, a))
+                for theorem in self._about(a):
+                    self._own.add(theorem)
+                    self._take(theorem)
+
+    def _about(self, a: int) -> Iterator[Theorem]:
+        """What a letter's own kind says of it."""
+        work, X = self.work, self.work.source(a)
+        if X is None or X.op == "symbol":
+            yield from filter(None, [work.remember(("recursion", a), lambda: recursion(work, a))])
+        elif X.op == "inv":
+            self._invert(X.args[0], self.scope.prove(invertible(X.args[0])))
+        elif X.op == "pinv":
+            for i in "1234":
+                yield work.note(work.axiom(f"penrose_{i}", X.args), "Penrose equation")
+            if self.width and X.rows == X.cols:
+                self._invert(X.args[0], self.scope.prove(invertible(X.args[0])))
+        elif X.op == "sqrt" and (sign := self.scope.prove(psd(X.args[0]))):
+            self._roots[a] = 1
+            yield work.note(work.about("root_square", sign), "square root")
+            yield work.about("root_sign", sign)
+        elif X.op == "norm":
+            yield work.axiom("norm_sign", X.args)
+            if ONE in (X.args[0].rows, X.args[0].cols):
+                self._roots[a] = 1
+                yield work.note(norm_square(work, X.args[0]), "norm of a vector")
+        elif X.op == "stage":
+            yield work.axiom("natural_number", [X])
+        elif X.op == "trace":
+            yield work.axiom("size", X.args)
+
+    def _invert(self, X: Term, theorem: Theorem | None) -> None:
+        key = "inverse", self.work.form(X).key
+        if theorem and key not in self.contents:
+            self.contents.add(key)
+            self.inverses[X] = self.work.restate(theorem, invertible(X))
+
+    def _gather(self) -> None:
+        sites = self.scope.sites(self.atoms("symbol", "power", "sum", "product", "stage"))
+        letters = set(self.letters)
+        for schema in self.scope.schemas:
+            if self.width or not schema.is_lemma:
+                for values, fact in self.scope.instances(schema, sites):
+                    if self._bears(fact, schema.is_lemma, letters) and (theorem := self.scope.use(schema, values)):
+                        self._take(theorem)
+
+    def _bears(self, fact: Fact, is_lemma: bool, letters: set[int]) -> bool:
+        work = self.work
+        kind, X = sides(fact)
+        if not (form := work.attempt(20_000, lambda: work.form(X))):
+            return False
+        own, symbols = set(work.letters(form)), work.remember(("symbols", X), lambda: symbols_of(work, work.letters(form)))
+        if own <= letters or (kind == "==" and any(a in letters for a, _ in definitions(work, fact))):
+            return True
+        if is_guard(fact):
+            return False
+        if is_lemma:
+            return self.width > 1 and (symbols <= letters or not letters.isdisjoint(own - symbols))
+        staged = {a for a in symbols if (S := work.source(a)) and S.stage}
+        return symbols <= letters or (self.width > 0 and not letters.isdisjoint(staged or symbols))
+
+    def _expect_equations(self) -> None:
+        """An equation between random vectors also holds against each other one, in the mean."""
+        work = self.work
+        columns = [number(1), *map(work.letter_term, self.random_columns())]
+        for theorem in list(self.known["=="]):
+            X = body(theorem)
+            if X.cols == ONE and work.model.degree(X) == 1 and theorem not in self._own:
+                for b in columns:
+                    self._take(work.about("expectation", work.combine((1, theorem, b.T))))
+
+    def _add_cancellations(self) -> None:
+        """Invertible matrices can be cancelled, though no inverse is written."""
+        work = self.work
+        for theorem in self.known["invertible"]:
+            if set(work.letters(body(theorem))) <= set(self.letters):
+                self._invert(body(theorem), theorem)
+        for theorem in self.known["!="]:
+            if body(theorem).is_scalar:
+                self._invert(body(theorem), work.about("nonzero_is_invertible", theorem))
+
+    def definite(self) -> list[Theorem]:
+        """The equations by which the definite matrices here can be cancelled."""
+        work = self.work
+        proofs = [work.about("definite_is_invertible", t) for t in self.known[">="] if is_strict(t)]
+        return [work.about(name, t) for t in proofs for name in ("left_inverse", "right_inverse")]
+
+
+def inner_letters(work: Workspace, a: int) -> list[int]:
+    X = work.source(a)
+    if X is None:
+        return [min(b, work.algebra.letters[b].flip) for b in work.core(a)]
+    return [] if X.op in ("sum", "product", "trace") else [b for Y in X.args for b in work.letters(Y)]
+
+
+def symbols_of(work: Workspace, letters: Iterable[int]) -> set[int]:
+    """The letters at the bottom of these."""
+    return {b for a in letters for b in symbols_of(work, inner_letters(work, a)) or [a]}
+
+
+def definitions(work: Workspace, fact: Fact) -> list[tuple[int, list[Word]]]:
+    """For `letter == value`, block by block: the letter, and the letters of each monomial of its value."""
+    found = []
+    left, right = work.form(fact.left), work.form(fact.right)
+    for p, q in zip(sum(left.blocks, []), sum(right.blocks, []), strict=False):  # noqa: RUF017
+        if (a := work.lone_letter(p)) is not None:
+            flip = work.algebra.letters[a].flip
+            words = [sum(loops, word) for loops, word in q]
+            if not any(a in word or flip in word for word in words):
+                found.append((min(a, flip), words))
+    return found
+
+
+def elimination_weights(work: Workspace, equations: Iterable[Theorem], least: dict[int, int]) -> dict[int, int]:
+    """Weights under which each `letter == value` rewrites from left to right, as far as cycles allow."""
+    values: dict[int, list[Word]] = {}
+    for theorem in equations:
+        for a, words in definitions(work, theorem.fact):
+            values.setdefault(a, []).extend(words)
+    weights: dict[int, int] = {}
+
+    def weigh(a: int) -> int:
+        flip = work.algebra.letters[a].flip
+        if a not in weights:
+            weights[a] = weights[flip] = least.get(a, 0)
+            if min(a, flip) in values:
+                weights[a] = weights[flip] = 1 + max((sum(map(weigh, w)) for w in values[min(a, flip)]), default=0)
+        return weights[a]
+
+    for a in (*values, *least):
+        weigh(a)
+    return weights
+
+
+def recursion(work: Workspace, a: int) -> Theorem | None:
+    """`letter == value` from the definition of a process, if the letter or its moment is at a stage that has one."""
+    if work.source(a) is None:
+        return _moment_recursion(work, work.algebra.letters[a].flip if work.letter_term(a).op == "transpose" else a)
+    letter, X = work.algebra.letters[a], work.source(a)
+    process = work.kernel.theory.names[X.name] if X and X.op == "symbol" else None
+    if not (X and X.stage and process and process.kind == "process"):
+        return None
+    order = len(process.initial)
+    if X.stage.offset >= order:
+        theorem = work.kernel.instantiate([work.kernel.definition([], X.name, order)], {"k": X.stage + -order})
+    elif not X.stage.counts:
+        theorem = work.kernel.definition([], X.name, X.stage.offset)
+    else:
+        return None
+    work.note(theorem, "recursion")
+    _, i, j = letter.source
+    entry, value = work.entry_equation(theorem, i, j), work.entry(theorem.fact.right, i, j)
+    if letter.transposed:
+        entry, value = work.about("transpose", entry), value.T
+    if entry is theorem:
+        return theorem
+    return work.restate(entry, equal(work.letter_term(a), value))
+
+
+def _moment_recursion(work: Workspace, a: int) -> Theorem | None:
+    core = work.algebra.flip(work.core(a)) if work.algebra.letters[a].transposed else work.core(a)
+    old = [work.letter_term(b) for b in core]
+    steps = {i: step for i in {0, len(core) - 1} if (step := recursion(work, core[i]))}
+    if not steps:
+        return None
+    new = [steps[i].fact.right if i in steps else X for i, X in enumerate(old)]
+
+    def product(factors: list[Term]) -> Term:
+        return factors[0] if len(factors) == 1 else product(factors[:-1]) @ factors[-1] if factors else number(1)
+
+    difference = work.combine(*((product(new[:i]), step, product(old[i + 1 :])) for i, step in steps.items()))
+    name, value = work.letter_term(a), expect(product(new))
+    substituted = work.restate(work.about("expectation", difference), equal(name, value))
+    work.note(substituted, "substitute the recursion")
+    expanded = equal(name, work.term(work.form(value)))
+    theorem = work.restate(work.kernel.cut([substituted, *_noise_moments(work, new[0], new[-1], len(core))]), expanded)
+    return work.note(theorem, "linearity of expectation")
+
+
+def _noise_moments(work: Workspace, left: Term, right: Term, count: int) -> Iterator[Theorem]:
+    """The moments of noise that the normal form takes for granted, spelled out for the reader."""
+    letters = work.algebra.letters
+    signals = [[X for a in work.letters(side) if letters[a].degree and (X := work.source(a))] for side in (left, right)]
+    is_noise = {X: work.kernel.theory.names[X.name].kind == "noise" for X in signals[0] + signals[1] if X.op == "symbol"}
+    pairs = {frozenset((X, Y)): (X, Y) for X in signals[0] for Y in signals[1] if X in is_noise and Y in is_noise}
+    for X, Y in pairs.values() if count == 2 else ():
+        if (is_noise[X] or is_noise[Y]) and X.cols == ONE == Y.cols and (X == Y or work.model.independent(X, Y)):
+            moment = expect(X @ Y.T)
+            theorem = work.kernel.expand([], equal(moment, work.term(work.form(moment))))
+            yield work.note(theorem, "covariance of the noise" if X == Y else "independent noise of mean 0")
