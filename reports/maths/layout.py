@@ -33,7 +33,7 @@ from .tree import RELATIONS, Formula
 # Precedence: how tightly each kind of formula binds.
 CLAUSE, SUM, SERIES, PRODUCT, POWER, ATOM = range(6)
 # What it costs to end a line between clauses, before "if", a relation, a term or a factor, and in brackets.
-_AT_CLAUSE, _AT_IF, _AT_RELATION, _AT_TERM, _AT_FACTOR, _INSIDE = -9, 2, 6, 10, 24, 16
+_AT_CLAUSE, _AT_IF, _AT_RELATION, _AT_TERM, _AT_FACTOR, _INSIDE = -9, 2, 6, 10, 38, 20
 # amsmath's matrices stop at ten columns, and TeX's stack at some tens of nested fractions.
 _MAX_COLUMNS, _MAX_STACK = 10, 4
 

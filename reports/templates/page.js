@@ -39,4 +39,12 @@ for (const node of all(".node")) {
   for (const event of ["mouseleave", "blur"]) node.addEventListener(event, () => light(false));
 }
 
+// MathML sets variables in Unicode's mathematical italics. Where no font has them, slant ordinary letters.
+const pen = document.createElement("canvas").getContext("2d");
+const [italics, missing] = ["𝜌𝜔", String.fromCodePoint(0x10fffd, 0x10fffd)].map((text) => pen.measureText(text).width);
+if (italics === missing) {
+  document.body.classList.add("no-math-font");
+  for (const sign of all("mi[mathvariant]")) sign.textContent = sign.textContent.replace(/[𝒩𝒳]/u, (c) => c.normalize("NFKC"));
+}
+
 addEventListener("beforeprint", () => all("details").forEach((fold) => (fold.open = true)));
