@@ -5,8 +5,10 @@ import sys
 import typer
 
 from ...derivations.errors import InputError
+from .check import check
 from .conform import conform
 from .evaluate import evaluate
+from .recheck import recheck
 from .report import report
 from .sweep import sweep
 from .vectors import compare, vectors
@@ -17,6 +19,8 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(check)
+app.command()(recheck)
 app.command("eval")(evaluate)
 app.command()(sweep)
 app.command()(conform)

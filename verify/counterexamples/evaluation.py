@@ -125,7 +125,8 @@ class Evaluator:
                 return X.T
             case "trace":
                 return X.trace()
-        self.budget.spend(len(X.terms) ** 2 * (4 + max(X.rows, X.cols) ** 3 / 8))
+        size = max(X.rows, X.cols)
+        self.budget.spend(len(X.terms) ** 2 * (2 + size**3 / 10) + (20 * size if term.op == "norm" else 0))
         if term.op == "inv":
             return inverse(X)
         operation = {"pinv": pseudoinverse, "norm": spectral_norm, "sqrt": square_root}[term.op]

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from enum import Enum
 
-from flint import fmpq
-
 from ...derivations.kernel.statements import Clause, Fact
 from .errors import Undecided
 from .evaluation import Evaluator, Stages
@@ -54,7 +52,7 @@ def decide_outcome(evaluator: Evaluator, fact: Fact, stages: Stages) -> Truth:
         X = difference(evaluator, fact, stages)
         if X.has("noise") and fact.relation in ("==", "!="):
             X = evaluator.over_noise(evaluator.times(X.T, X))  # zero exactly when X is almost surely zero
-        evaluator.budget.spend(X.rows**3 / 20)
+        evaluator.budget.spend(8 + X.rows**3 / 10)
         return _compare(X, fact.relation)
     except Undecided:
         reached = list(evaluator.theory.reach([fact.left, fact.right]))
@@ -82,7 +80,8 @@ def _compare(X: Value, relation: str) -> Truth:
             return _truth(M.det() != 0, True)
         with precision():
             return _truth(not X.enclosure().det().contains(0), False)
-    return _every((is_zero(X - X.T), quadratic_form(X, relation)))
+    form = quadratic_form(X, relation)
+    return form if X.rows == 1 else _every((is_zero(X - X.T), form))
 
 
 def is_zero(X: Value) -> Truth:
@@ -97,7 +96,8 @@ def quadratic_form(X: Value, relation: str) -> Truth:
     The roots of det(tI + S) are real for a symmetric S, so S >= 0 exactly when no coefficient is negative,
     and S > 0 exactly when all are positive.
     """
-    minus_S = Value.number(fmpq(-1 if relation[0] == ">" else 1, 2)) * (X + X.T)
+    S = X if X.rows == 1 else X + X.T
+    minus_S = -S if relation[0] == ">" else S
     with precision():
         M = minus_S.rational
         coefficients = (minus_S.enclosure() if M is None else M).charpoly().coeffs()

@@ -74,6 +74,7 @@ def sufficient_stages(evaluator: Evaluator, clause: Clause) -> Iterator[Stages]:
     if not variables:
         yield {}
         return
+    evaluator.budget.spend(15)
     guards = {given: _guard(evaluator, given) for given in clause.given}
     forms = [(form, given.relation) for given, form in guards.items() if form is not None]
     counts = _counts(forms)
@@ -103,6 +104,7 @@ def sufficient_stages(evaluator: Evaluator, clause: Clause) -> Iterator[Stages]:
     yield from grid(start + 3)
     for name in sorted(free) if not others else ():
         for stretch in STRETCHES:
+            evaluator.budget.spend(30)
             step = _contraction(evaluator.theory, clause.fact, name, stretch)
             if step is not None and first_lapse(evaluator, [step]) is None:
                 early = Fact(stage_value(name), "<", stage_value(start + stretch))

@@ -26,7 +26,7 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 from .errors import Undecided
 from .instance import strings
 
-BITS = 384
+BITS = 256
 Atom = tuple[Any, ...]
 Monomial = tuple[int, tuple[Atom, ...]]
 UNIT: Monomial = (1, ())

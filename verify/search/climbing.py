@@ -23,7 +23,7 @@ from ..counterexamples.hypotheses import first_lapse
 from ..counterexamples.instance import Instance
 from ..counterexamples.values import Value, eye
 from .draws import Dice, mirrored
-from .meeting import aim, fits, unknowns_in
+from .meeting import aim, fits, unknowns_in, unrolled
 from .probing import applies
 from .solving import Goal, moved, rounded, simplest
 from .space import MIRRORED, Space, Traits
@@ -56,6 +56,8 @@ def descend(
 
 def _projected(space: Space, evaluator: Evaluator, dice: Dice) -> Evaluator | None:
     """Back within the hypotheses by a short way: equations are solved again, and orders made tight."""
+    with suppress(Undefined, Undecided):
+        evaluator = unrolled(space, evaluator)
     for _ in range(4):
         if (lapse := first_lapse(evaluator, space.assumptions)) is None:
             return evaluator

@@ -131,7 +131,9 @@ def nilpotent(dice: Dice, rows: int, cols: int) -> fmpq_mat:
     """Strictly triangular, and half of the time with square zero."""
     cut = dice.random.randint(1, max(1, cols - 1)) if dice.chance(0.5) else None
     M = _filled(rows, cols, lambda i, j: (dice.entry() or 1) * (i < j if cut is None else i < cut <= j))
-    return _similar(dice, M) if rows == cols and dice.chance(0.4) else M
+    if rows != cols:
+        return M
+    return _similar(dice, M) if dice.chance(0.3) else M.transpose() if dice.chance(0.5) else M
 
 
 def triangular(dice: Dice, rows: int, cols: int) -> fmpq_mat:

@@ -39,6 +39,8 @@ class Plan:
 
 
 QUICK = Plan("quick", range(len(OPENING_SIZES)), 120_000)
+CROSS = Plan("cross", range(0, len(OPENING_SIZES), 3), 40_000)
+SYMMETRIC = Plan("symmetric", range(len(OPENING_SIZES), 120), 100_000, descents=4)
 LONG = Plan("long", range(len(OPENING_SIZES), 600), 1_200_000, descents=24)
 
 
@@ -74,7 +76,7 @@ def hunt(theory: Theory, statement: Statement, plan: Plan, seed: int, deadline: 
     """Looks for an instance that meets all of the theory's hypotheses and breaks the statement."""
     space = Space.of(nearby(theory, statement.terms), statement.terms)
     random = Random(f"{seed} {plan.name}")
-    findings, shrinking, hits, since = Findings(), Effort(3 * TRIAL_WORK, deadline), 0, 0
+    findings, shrinking, hits, since = Findings(), Effort(TRIAL_WORK, deadline), 0, 0
     for found in _probes(space, statement, plan, random, deadline):
         findings = findings.then(Findings(None, False, found.applied, found.undefined, found.obstacle))
         if found.witness is not None and not (found.asymmetric and findings.witness):

@@ -27,7 +27,7 @@ def meet(
     """The evaluator of an instance that meets the assumptions and `extra`, or else what it last missed."""
     statements = (*space.assumptions, *extra)
     with suppress(Undefined, Undecided):
-        evaluator = _unrolled(space, evaluator)
+        evaluator = unrolled(space, evaluator)
     while (lapse := first_lapse(evaluator, statements)) is not None:
         names = {d.name for d in space.theory.reach(lapse.clause.terms)}
         involved = [d for d in space.unknowns if d.name in names]
@@ -40,7 +40,7 @@ def meet(
     return evaluator
 
 
-def _unrolled(space: Space, evaluator: Evaluator) -> Evaluator:
+def unrolled(space: Space, evaluator: Evaluator) -> Evaluator:
     """Runs the recursions that are assumed up to a bound, such as `P[k] == f(P[k+1]) if k < N`, in order."""
     clauses = (clause for statement in space.assumptions for clause in statement.clauses)
     rules = [
@@ -82,7 +82,9 @@ def _mend(
     if relation in MIRRORED:
         ways.insert(dice.random.randint(0, len(ways)), _scalings(evaluator.instance, dice, involved))
     if relation != "==" or len(involved) == 1 or lapse.stages is None or dice.chance(0.3):
-        ways.append(_redraws(space, evaluator.instance, dice, dice.random.choice(involved)))
+        largest = max(involved, key=lambda d: (not d.symbol().is_scalar, dice.random.random()))
+        redraws = _redraws(space, evaluator.instance, dice, largest)
+        ways.insert(0 if relation != "==" and dice.chance(0.25) else len(ways), redraws)
     alone = [Statement(lapse.statement.name, (clause,))]
     for instance in (instance for way in ways for instance in way):
         evaluator.budget.spend(20)

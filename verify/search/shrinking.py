@@ -18,7 +18,7 @@ from ..counterexamples.hypotheses import first_lapse
 from ..counterexamples.instance import Instance, Schedule
 from ..counterexamples.witness import Counterexample
 from .draws import Dice
-from .meeting import aim, matrices_of, unknowns_in
+from .meeting import aim, matrices_of, unknowns_in, unrolled
 from .probing import probe
 from .solving import Goal, simplest
 from .space import Space
@@ -55,6 +55,10 @@ def bulk(witness: Counterexample) -> tuple[int, int]:
     return sum(witness.instance.sizes.values()), weight
 
 
+def _progress(witness: Counterexample) -> tuple[int, ...]:
+    return sum(witness.instance.horizons.values()) + sum(witness.stages.values()), *bulk(witness)
+
+
 def _accepted(
     space: Space, witness: Counterexample, candidate: Counterexample, asymmetric: bool, budget: Budget
 ) -> Counterexample | None:
@@ -64,7 +68,11 @@ def _accepted(
         found = probe(evaluator, witness.statement, [(candidate.clause, candidate.stages)])
         return found.witness is not None and found.asymmetric <= asymmetric
 
-    evaluator = Evaluator(space.theory, candidate.instance, budget)
+    evaluator = unrolled(space, Evaluator(space.theory, candidate.instance, budget))
+    if evaluator.instance is not candidate.instance:
+        candidate = replace(candidate, instance=evaluator.instance)
+        if _progress(candidate) >= _progress(witness):
+            return None
     if (lapse := first_lapse(evaluator, space.assumptions)) is None:
         return candidate if breaks(evaluator) else None
     if lapse.stages is None or (fact := lapse.clause.fact).relation != "==":

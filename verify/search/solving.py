@@ -52,6 +52,7 @@ class Goal:
 
 def moved(evaluator: Evaluator, instance: Instance) -> Evaluator:
     """An evaluator for another instance, on the same budget."""
+    evaluator.budget.spend(5)
     return Evaluator(evaluator.theory, instance, evaluator.budget)
 
 

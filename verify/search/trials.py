@@ -17,9 +17,9 @@ from ..counterexamples.errors import Exhausted
 from ..counterexamples.evaluation import Budget, Evaluator
 from ..counterexamples.hypotheses import Lapse
 from ..counterexamples.instance import Instance, Schedule
-from .draws import Dice
+from .draws import FAMILIES, Dice
 from .meeting import fits, meet
-from .space import Space
+from .space import Space, Traits
 
 TRIAL_WORK = 150_000
 OPENING_SIZES = (1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 2, 2, 1, 1, 3, 2, 4, 2)
@@ -82,9 +82,13 @@ def draw(space: Space, start: Instance, dice: Dice, budget: Budget) -> Instance:
         rows, cols = start.size(declared.rows), start.size(declared.cols)
         count = prefix + cycle if declared.staged else 1
         budget.spend(count * (3 + rows * cols * (1 + max(rows, cols) / 20) / 3))
-        schedules = []
+        schedules, free = [], space.traits[declared.name] == Traits()
+        family = random.choice(FAMILIES) if free and count > 1 and dice.chance(dice.structure / 2) else None
         for _ in range(outcomes if declared.kind == "random" else 1):
-            matrices = [_matrix(space, declared, rows, cols, values, dice) for _ in range(count)]
+            matrices = [
+                family(dice, rows, cols) if family else _matrix(space, declared, rows, cols, values, dice)
+                for _ in range(count)
+            ]
             schedules.append(Schedule(tuple(matrices[-cycle:]), tuple(matrices[:-cycle])))
         values[declared.name] = tuple(schedules)
     instance = replace(start, values=values)

@@ -1,0 +1,103 @@
+"""The results of `check` on a terminal: first what needs attention, then what is proved."""
+
+from __future__ import annotations
+
+import textwrap
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich.text import Text
+
+from ...derivations.language import show
+from ..counterexamples.witness import Counterexample
+from ..entries import finding, sentence, sides_of
+from ..pasting import matlab_text, numpy_text
+from ..search.space import nearby
+from .common import console, printable
+
+if TYPE_CHECKING:
+    from ..check import CheckedFile
+    from ..verdicts import Evidence
+
+STYLES = {
+    "refuted": "bold red",
+    "open": "bold yellow",
+    "tested": "yellow",
+    "proved": "green",
+    "derived": "green",
+}
+INDENT = " " * 9
+
+
+def say(word: str, text: str, details: Sequence[str | Text] = ()) -> None:
+    """A heading that starts with a coloured word, and its details. Code is neither wrapped nor indented."""
+    heading = Text.assemble((f"{word:<8} ", STYLES.get(word, "bold red")), printable(text))
+    lines = [d if isinstance(d, Text) else Text(textwrap.indent(printable(d), INDENT)) for d in details]
+    console().print(Text("\n").join([heading, *lines]), soft_wrap=True)
+
+
+def print_summary(
+    checked: Sequence[CheckedFile], record: Mapping[str, Any], matlab: bool, out: Path | None
+) -> None:
+    for note in record["notes"]:
+        say("warning", note)
+    claims = [(one.file, claim, evidence) for one in checked for claim, evidence in one.claims]
+    for file, claim, evidence in sorted(claims, key=lambda item: list(STYLES).index(item[2].verdict)):
+        heading = f"{claim.name}  ({file.filename}:{claim.line})"
+        if evidence.verdict == "proved":
+            say("proved", heading + _used(evidence), [*map(sentence, evidence.warnings)])
+        else:
+            details = [show(claim.statement, file.theory), *_details(evidence, matlab), ""]
+            say(evidence.verdict, heading, details)
+    for one in checked:
+        for item, found in one.derivations:
+            heading = f"{show(item.term, one.file.theory)}  ({one.file.filename}:{item.line})"
+            if isinstance(found, str):
+                say("open", f"derive {heading}", [sentence(found)])
+            else:
+                lines = [
+                    show(clause, one.file.theory) + _used(e) for e in found for clause in e.statement.clauses
+                ]
+                say("derived" if all(e.verdict == "proved" for e in found) else "open", heading, lines)
+    counts = Counter(evidence.verdict for _, _, evidence in claims)
+    tally = [
+        f"{counts[verdict]} {verdict}"
+        for verdict in ("proved", "refuted", "tested", "open")
+        if counts[verdict]
+    ]
+    if derivations := [found for one in checked for _, found in one.derivations]:
+        tally.append(
+            f"{sum(not isinstance(found, str) for found in derivations)} of {len(derivations)} derived"
+        )
+    saved = f" The report is {out / 'index.html'}." if out else ""
+    console().print(printable(f"\n{', '.join(tally)}.{saved}"), soft_wrap=True)
+
+
+def _used(evidence: Evidence) -> str:
+    hypotheses = evidence.proof.theory.hypotheses if evidence.proof else ()
+    return f"  given {', '.join(h.name for h in hypotheses)}" if hypotheses else ""
+
+
+def _details(evidence: Evidence, matlab: bool) -> Iterator[str | Text]:
+    if evidence.reason:
+        survived = f" It survived {evidence.trials} exact trials." if evidence.verdict == "tested" else ""
+        yield sentence(evidence.reason) + survived
+    if (witness := evidence.counterexample) is not None:
+        yield finding(witness, evidence.asymmetric)
+        yield from witness_lines(witness, matlab, nearby(witness.theory, witness.statement.terms).names)
+    if (suggestion := evidence.suggestion) is not None and suggestion.assumed:
+        yield "With that, it is proved."
+    elif suggestion is not None:
+        yield f"With {suggestion.description}, it is proved:  {show(suggestion.statement)}"
+
+
+def witness_lines(
+    witness: Counterexample, matlab: bool, names: Collection[str] | None = None
+) -> Iterator[str | Text]:
+    yield Text(printable((matlab_text if matlab else numpy_text)(witness, names)), "cyan")
+    for side in sides_of(witness):
+        rows = side["value"]
+        text = "; ".join(", ".join(row) for row in rows)
+        yield f"{side['label']}: {text if len(rows) == len(rows[0]) == 1 else f'[{text}]'}"

@@ -1,0 +1,242 @@
+"""From claims to evidence: a quick search, a proof, a longer search, and a cross-check of every proof.
+
+Proofs are sought in order and in this process, since each may serve the next as a lemma. All the work on
+instances can go to an executor; it depends on the claim and the seed alone, never on the worker.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+from typing import TypeVar
+
+from ..derivations.kernel.statements import Clause, Fact, Statement, Theory
+from ..derivations.kernel.terms import BOUND, Term
+from ..derivations.language import show
+from ..derivations.tactics import Failure, Proof, Prover
+from .counterexamples.instance import Instance
+from .counterexamples.witness import Counterexample
+from .premises import Premises, study
+from .search.hunting import CROSS, LONG, QUICK, SYMMETRIC, Findings, example, hunt, try_candidates
+from .search.repairs import repairs
+from .search.space import scope
+from .verdicts import Evidence, Suggestion
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = 0
+    timeout: float = 30.0
+    """Seconds for each claim. Searches stop by their own counts; this only ends the ones that run long."""
+    suggest: bool = True
+
+
+@dataclass(frozen=True)
+class Task:
+    """A claim under the named hypotheses. `candidates` are tried first, and are not shrunk."""
+
+    statement: Statement
+    hypotheses: tuple[str, ...]
+    candidates: tuple[Instance, ...] = ()
+
+
+def examine(
+    theory: Theory,
+    tasks: Sequence[Task],
+    settings: Settings | None = None,
+    executor: Executor | None = None,
+    advance: Callable[[str], object] | None = None,
+    prover: Prover | None = None,
+) -> list[Evidence]:
+    """The evidence for each task, in order. `advance` hears the name of each as it is finished."""
+    settings, prover = settings or Settings(), prover or Prover(theory)
+    premises: dict[tuple[str, ...], Premises] = {}
+    started = []
+    for task in tasks:
+        start = time.monotonic()
+        if task.hypotheses not in premises:
+            premises[task.hypotheses] = study(
+                theory, task.hypotheses, prover, settings.seed, settings.timeout / 4
+            )
+        left = settings.timeout - (time.monotonic() - start)
+        case = _Case(theory, task, premises[task.hypotheses], settings)
+        started.append((case, left, _later(executor, _first_search, case, left / 3)))
+    evidence, waiting = [], []
+
+    def collect() -> None:
+        while waiting:
+            evidence.append(waiting.pop(0)())
+            if advance is not None:
+                advance(evidence[-1].statement.name)
+
+    for case, left, first_search in started:
+        findings, spent = first_search()
+        start, result = time.monotonic(), Failure("")
+        if findings.witness is None and not case.premises.contradiction:
+            result = prover.prove(case.task.statement, case.task.hypotheses, (left - spent) * 0.7)
+        left -= spent + time.monotonic() - start
+        waiting.append(_later(executor, _conclude, case, findings, result, left))
+        if executor is None:
+            collect()
+    collect()
+    return evidence
+
+
+def examine_derivation(
+    theory: Theory, term: Term, hypotheses: tuple[str, ...], settings: Settings, prover: Prover
+) -> tuple[Evidence, ...] | str:
+    """What `derive` finds, each result tested like any proved claim; or the reason that it found nothing."""
+    deadline = time.monotonic() + settings.timeout
+    premises = study(theory, hypotheses, prover, settings.seed, settings.timeout / 4)
+    if premises.contradiction:
+        return premises.contradiction
+    found = prover.derive(term, hypotheses, (deadline - time.monotonic()) * 0.8)
+    if isinstance(found, Failure):
+        return _failure_text(found)
+    cases = (_Case(theory, Task(proof.statement, hypotheses), premises, settings) for proof in found)
+    return tuple(_cross_checked(case, proof, 0, deadline) for case, proof in zip(cases, found, strict=True))
+
+
+def _later(executor: Executor | None, function: Callable[..., Result], *args: object) -> Callable[[], Result]:
+    return partial(function, *args) if executor is None else executor.submit(function, *args).result
+
+
+@dataclass(frozen=True)
+class _Case:
+    theory: Theory
+    task: Task
+    premises: Premises
+    settings: Settings
+
+    @property
+    def searched(self) -> Theory:
+        """What a counterexample must be checked against."""
+        implied = [proof.statement for proof in self.premises.implied]
+        names = set(self.task.hypotheses) - {statement.name for statement in implied}
+        terms = [term for statement in (self.task.statement, *implied) for term in statement.terms]
+        terms += [d.symbol() for proof in self.premises.implied for d in proof.theory.declarations]
+        return scope(self.theory, terms, names)
+
+
+def _first_search(case: _Case, seconds: float) -> tuple[Findings, float]:
+    start, statement, theory = time.monotonic(), case.task.statement, case.searched
+    if case.premises.contradiction:
+        return Findings(), 0.0
+    findings = try_candidates(theory, statement, case.task.candidates, start + seconds)
+    if not findings.settled:
+        findings = findings.then(hunt(theory, statement, QUICK, case.settings.seed, start + seconds))
+    return findings, time.monotonic() - start
+
+
+def _conclude(case: _Case, findings: Findings, result: Proof | Failure, seconds: float) -> Evidence:
+    deadline, statement, premises = time.monotonic() + seconds, case.task.statement, case.premises
+    evidence = Evidence(statement, case.task.hypotheses, example=premises.example)
+    if premises.contradiction:
+        return replace(evidence, reason=premises.contradiction, contradictory=True)
+    if isinstance(result, Proof):
+        return _cross_checked(case, result, findings.trials, deadline)
+    cure = _assumptions_needed(case, result, time.monotonic() + seconds / 2)
+    if not findings.settled and not cure and (findings.trials or premises.example):
+        plan = LONG if findings.witness is None else SYMMETRIC
+        findings = findings.then(hunt(case.searched, statement, plan, case.settings.seed, deadline))
+    if findings.witness is not None:
+        return replace(
+            evidence,
+            counterexample=findings.witness,
+            asymmetric=findings.asymmetric,
+            implied=premises.implied,
+            suggestion=_repair(case, findings.witness, deadline) if case.settings.suggest else None,
+        )
+    reasons = [_failure_text(replace(result, missing=cure.assumed) if cure else result)]
+    if findings.blocked:
+        reasons.append("an instance breaks it, but could not be made to meet the other hypotheses")
+    elif not findings.trials:
+        cause = findings.undefined or findings.obstacle or premises.unmet or "its conditions were never met"
+        reasons.append(f"it could not be tested ({cause})")
+    elif findings.undefined and not result.missing:
+        reasons.append(f"on some instances it is undefined ({findings.undefined})")
+    return replace(
+        evidence,
+        trials=0 if findings.blocked else findings.trials,
+        reason="; ".join(reasons),
+        warnings=(premises.unmet,) if premises.unmet else (),
+        suggestion=cure,
+    )
+
+
+def _failure_text(failure: Failure) -> str:
+    lines = " and ".join(f"`assume {show(fact)}`" for fact in failure.missing)
+    return f"{failure.reason}: add {lines}" if lines else failure.reason
+
+
+def _cross_checked(case: _Case, proof: Proof, trials: int, deadline: float) -> Evidence:
+    """Tests the proved statement under just the hypotheses of its proof, and shows that they can be met."""
+    seed, premises, warnings = case.settings.seed, case.premises, ()
+    findings = hunt(proof.theory, proof.statement, CROSS, seed, deadline)
+    instance = premises.example
+    if instance is None:
+        found = example(proof.theory, seed, deadline) if proof.theory.hypotheses else None
+        instance = found if isinstance(found, Instance) else None
+        if instance is None and proof.theory.hypotheses:
+            warnings = (f"the proof may be vacuous: {premises.unmet}",)
+        else:
+            warnings = (f"{premises.unmet}; the hypotheses that this proof uses can be met",)
+    elif not trials + findings.trials and any(clause.given for clause in proof.statement.clauses):
+        warnings = ("the proof may be vacuous: no instance was found that meets the claim's own conditions",)
+    disagreement = ""
+    if findings.witness is not None:
+        disagreement = "the kernel accepted a proof, and yet an exact instance breaks the claim"
+    elif findings.undefined:
+        disagreement = f"the kernel accepted a proof, and yet on an exact instance {findings.undefined}"
+    return Evidence(
+        proof.statement,
+        case.task.hypotheses,
+        proof,
+        findings.witness,
+        trials=trials + findings.trials,
+        example=instance,
+        reason=disagreement,
+        warnings=warnings,
+        disagreement=disagreement,
+    )
+
+
+def _assumptions_needed(case: _Case, failure: Failure, deadline: float) -> Suggestion | None:
+    """The `assume` lines that make the claim defined, if with them it is proved and not vacuous."""
+    statement, theory = (
+        case.task.statement,
+        scope(case.theory, case.task.statement.terms, case.task.hypotheses),
+    )
+    assumed: tuple[Fact, ...] = ()
+    result: Proof | Failure = failure
+    while isinstance(result, Failure) and result.missing and not set(result.missing) & set(assumed):
+        if len(assumed) > 8 or any(BOUND in fact.variables for fact in result.missing):
+            return None
+        assumed += result.missing
+        added = (
+            Statement(f"#{len(theory.hypotheses)} {show(fact)}", (Clause(fact),)) for fact in result.missing
+        )
+        theory = replace(theory, hypotheses=(*theory.hypotheses, *added))
+        result = Prover(theory).prove(statement, None, deadline - time.monotonic())
+    if isinstance(result, Proof) and isinstance(example(theory, case.settings.seed, deadline), Instance):
+        return Suggestion("a further hypothesis", statement, assumed)
+    return None
+
+
+def _repair(case: _Case, witness: Counterexample, deadline: float) -> Suggestion | None:
+    """The first small edit that survives the instances at hand and its own search, and is then proved."""
+    prover = Prover(case.theory)
+    for edit in islice(repairs(case.theory, witness, deadline), 12):
+        theory = replace(case, task=replace(case.task, statement=edit.statement)).searched
+        findings = hunt(theory, edit.statement, CROSS, case.settings.seed, deadline)
+        if findings.witness is None and not findings.undefined:
+            seconds = min(deadline - time.monotonic(), case.settings.timeout / 10)
+            if isinstance(prover.prove(edit.statement, case.task.hypotheses, seconds, remember=False), Proof):
+                return Suggestion(edit.description, edit.statement)
+    return None

@@ -1,0 +1,50 @@
+"""What is known of a set of hypotheses before any claim is tried: above all, whether they can be met."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass
+
+from ..derivations.kernel.statements import Statement, Theory
+from ..derivations.tactics import Proof, Prover
+from .counterexamples.hypotheses import stage_variables
+from .counterexamples.instance import Instance
+from .search.hunting import example
+from .search.space import scope
+
+
+@dataclass(frozen=True)
+class Premises:
+    example: Instance | None = None
+    unmet: str = ""
+    """Without an example: what the search could not meet."""
+    contradiction: str = ""
+    """Which hypotheses are proved to contradict each other."""
+    implied: tuple[Proof, ...] = ()
+    """Hypotheses about a process at every stage, which no instance can confirm, proved from the others."""
+
+
+def study(theory: Theory, names: tuple[str, ...], prover: Prover, seed: int, seconds: float) -> Premises:
+    deadline = time.monotonic() + seconds
+    endless = [h for h in theory.hypotheses if h.name in names and _follows_a_process(theory, h)]
+    others = set(names) - {h.name for h in endless}
+    results = [prover.prove(h, others, seconds / 3 / len(endless), remember=False) for h in endless]
+    implied = tuple(result for result in results if isinstance(result, Proof))
+    checked = set(names) - {proof.statement.name for proof in implied}
+    found = example(scope(theory, [], checked), seed, (time.monotonic() + deadline) / 2)
+    if isinstance(found, Instance):
+        return Premises(found, implied=implied)
+    if (proof := prover.contradiction(names, deadline - time.monotonic())) is not None:
+        listed = ", ".join(f"`{h.name}`" for h in proof.theory.hypotheses)
+        return Premises(contradiction=f"the hypotheses are contradictory: nothing meets {listed}")
+    detail = f"`{found.statement.name}`: {found.reason}" if found else "the search ran out of work or time"
+    return Premises(unmet=f"no instance was found that meets all the hypotheses ({detail})", implied=implied)
+
+
+def _follows_a_process(theory: Theory, hypothesis: Statement) -> bool:
+    return any(
+        not clause.given
+        and stage_variables(theory, clause)
+        and any(declared.kind == "process" for declared in theory.reach(clause.terms))
+        for clause in hypothesis.clauses
+    )
