@@ -123,10 +123,11 @@ class Field:
 
 @dataclass(frozen=True)
 class Fold:
-    """Detail that a screen hides until it is asked for, and paper sets small."""
+    """Detail that a screen hides until it is asked for. Paper sets it small, if it is `printed` at all."""
 
     label: str
     blocks: tuple[Block, ...]
+    printed: bool = True
 
 
 @dataclass(frozen=True)
@@ -183,6 +184,10 @@ def walk(blocks: Iterable[Block]) -> Iterator[Block]:
             yield from walk((*block.left, *block.right))
         elif isinstance(block, Field | Fold | Entry | Section):
             yield from walk(block.blocks)
+
+
+def on_paper(blocks: Iterable[Block]) -> list[Block]:
+    return [block for block in blocks if not isinstance(block, Fold) or block.printed]
 
 
 def joined(parts: Iterable[Prose], between: str) -> Prose:

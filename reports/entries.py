@@ -1,6 +1,6 @@
 """What a report says of one claim, lemma or derivation, and in which order."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from .document import (
     Block,
@@ -26,7 +26,7 @@ from .witness import witness_blocks
 
 def claim_entry(target: Target, references: References) -> Entry:
     claim = target.claim
-    blocks = (*_statement(claim), *_evidence(claim, references), *_detail(claim))
+    blocks = (*_statement(claim), *_evidence(claim, references), *_detail(claim.rules, claim.certificate))
     return Entry(target.anchor, claim.id, claim.title, claim.place, claim.verdict, blocks)
 
 
@@ -38,6 +38,7 @@ def _statement(claim: Claim) -> Iterator[Block]:
         stated.append(Display(claim.statement) if claim.statement else Listing(claim.source))
     if stated:
         yield Field("Statement", tuple(stated))
+    yield from _sentence("Symbols", _symbols(claim.declarations))
     yield from _formulas("Where", claim.definitions)
     if claim.verdict == "proved" and claim.statement and not claim.hypotheses:
         yield from _sentence("Hypotheses", ("None.",))
@@ -67,31 +68,39 @@ def _evidence(claim: Claim, references: References) -> Iterator[Block]:
         blocks += [Display(suggestion.formula)] if suggestion.formula else []
         blocks += [Listing(suggestion.source)] if suggestion.source else []
         yield Field("Suggestion", tuple(blocks))
-    if claim.trials:
-        trials = f"{claim.trials:,} random trial{'s' * (claim.trials != 1)}"
+    if claim.trials and (claim.verdict == "tested" or (claim.verdict == "proved" and not claim.checks)):
         yield from _sentence(
-            "Trials", (f"Survived {trials}." if claim.verdict != "refuted" else f"{trials}.",)
+            "Trials", (f"Survived {claim.trials:,} random trial{'s' * (claim.trials != 1)}.",)
         )
     yield from _sentence("Reason", claim.reason)
     if claim.checks:
         lines = (
-            joined(((Strong(("FAILED: ",)),) * (not c.passed) + c.name, c.detail), ": ") for c in claim.checks
+            joined(((Strong(("FAILED: ",)),) * (not c.passed) + c.name, c.detail), " — ")
+            for c in claim.checks
         )
         yield Field("Checks", tuple(Paragraph(line) for line in lines))
     figures = (references.figures[id] for id in claim.figures if id in references.figures)
     yield from _sentence("See", joined(((link,) for link in figures), ", "))
 
 
-def _detail(claim: Claim) -> Iterator[Block]:
-    blocks: list[Block] = []
-    if claim.declarations:
-        blocks.append(Paragraph(("Symbols: ", *joined(((d,) for d in claim.declarations), "; "), ".")))
-    if claim.rules:
-        counts = ", ".join(f"{rule} × {count}" for rule, count in claim.rules.items())
-        blocks.append(Paragraph((f"Kernel rules applied: {counts}.",)))
-    blocks += _certificate(claim.certificate)
-    if blocks:
-        yield Fold("Kernel detail" if claim.rules else "Detail", tuple(blocks))
+def _symbols(declarations: Iterable[Formula]) -> Prose:
+    """Symbols of one shape are declared together."""
+    shapes: dict[tuple[Formula, ...], list[Formula]] = {}
+    others: list[Formula] = []
+    for declaration in declarations:
+        if declaration.op == "in":
+            shapes.setdefault(declaration.args[1:], []).append(declaration.args[0])
+        else:
+            others.append(declaration)
+    merged = (Formula("in", (Formula("list", tuple(names)), *shape)) for shape, names in shapes.items())
+    return joined(((formula,) for formula in (*merged, *others)), "; ")
+
+
+def _detail(rules: Mapping[str, int], certificate: str) -> list[Block]:
+    counts = ", ".join(f"{rule} ×\u00a0{count}" for rule, count in rules.items())
+    replay = (Code("lqproof recheck"), " replays ", Code(certificate), ".") if certificate else ()
+    text = joined(((f"Rules applied: {counts}.",) if rules else (), replay), " ")
+    return [Fold("Kernel detail" if rules else "Certificate", (Paragraph(text),))] if text else []
 
 
 def derivation_entry(derivation: Derivation, number: int) -> Entry:
@@ -117,8 +126,7 @@ def _result(result: Result) -> Iterator[Block]:
         yield Field("Printed", tuple(blocks))
     if result.steps:
         yield Field("Derivation", (Steps(result.steps),))
-    if result.certificate:
-        yield Fold("Kernel detail", tuple(_certificate(result.certificate)))
+    yield from _detail({}, result.certificate)
 
 
 def tabular(table: Table, anchor: str = "") -> Tabular:
@@ -129,10 +137,6 @@ def caption(title: Prose, text: Prose) -> Prose:
     """A bold title, closed with a full stop if more follows."""
     closed = not text or (title and isinstance(title[-1], str) and title[-1].endswith((".", "?", "!", ":")))
     return joined(((Strong(title if closed else (*title, ".")),) if title else (), text), " ")
-
-
-def _certificate(path: str) -> list[Block]:
-    return [Paragraph(("Certificate, for ", Code("lqproof recheck"), ": ", Code(path)))] if path else []
 
 
 def _formulas(label: str, formulas: Iterable[Formula]) -> list[Block]:

@@ -104,12 +104,14 @@ def _finding(target: Target) -> tuple[Prose, Prose]:
 
 
 def _summary(claim: Claim) -> Prose:
-    if claim.finding:
-        return claim.finding
-    trials = (f"No proof; it survived {claim.trials:,} random trials.",) if claim.verdict == "tested" else ()
+    """The finding. A claim with no title is known by its statement, if that is short."""
     short = claim.statement and width(lay_out(claim.statement)) <= _LONGEST_SUMMARY_EM
     stated = claim.title or ((claim.statement,) if claim.statement and short else claim.text)
-    return joined((stated, claim.reason or (trials if claim.trials else ())), " — ")
+    if claim.finding:
+        return claim.finding if claim.title else joined((stated, claim.finding), ". ")
+    survived = claim.verdict == "tested" and claim.trials
+    trials = (f"No proof; it survived {claim.trials:,} random trials.",) if survived else ()
+    return joined((stated, claim.reason or trials), ". ")
 
 
 def _overview(claims: list[Target], references: References) -> Iterator[Block]:

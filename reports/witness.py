@@ -40,13 +40,12 @@ def witness_blocks(witness: Witness) -> Iterator[Block]:
     if witness.arithmetic:
         yield Field("Arithmetic", (Paragraph((witness.arithmetic,)),))
 
-    listings = [Listing(witness.numpy, "python"), Listing(witness.matlab, "matlab")]
-    for label, listing in zip(("NumPy", "MATLAB"), listings, strict=True):
-        if listing.text:
-            elsewhere = Paragraph(("Too long to show here; it is in the record, with the witness.",))
-            yield Fold(
-                f"The witness for {label}", (listing if len(listing.text) <= MAX_LISTING else elsewhere,)
-            )
+    listings = Listing(witness.numpy, "python"), Listing(witness.matlab, "matlab")
+    code = tuple(listing for listing in listings if listing.text)
+    if any(len(listing.text) > MAX_LISTING for listing in code):
+        code = (Paragraph(("Too long to show here; it is in the record, with the witness.",)),)
+    if code:
+        yield Fold("The witness as code, for NumPy and for MATLAB", code, printed=False)
 
 
 def _value(value: Value) -> Formula:

@@ -38,7 +38,7 @@ def write(document: doc.Document) -> dict[str, bytes]:
 def _blocks(blocks: Iterable[doc.Block], level: int = 0) -> str:
     """Displays that follow each other share one environment, which follows its text with no blank line."""
     text, rows = "", []
-    for block in (*blocks, None):
+    for block in (*doc.on_paper(blocks), None):
         if isinstance(block, doc.Display):
             rows += _rows(block.formula)
             continue

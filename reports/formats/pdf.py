@@ -63,7 +63,7 @@ def _compile(source: str, pictures: Mapping[str, bytes]) -> bytes:
 
 
 def _blocks(blocks: Iterable[doc.Block], level: int = 1) -> str:
-    return "{\n" + "\n".join(_block(block, level) for block in blocks) + "\n[] }"
+    return "{\n" + "\n".join(_block(block, level) for block in doc.on_paper(blocks)) + "\n[] }"
 
 
 def _block(block: doc.Block, level: int) -> str:
@@ -99,6 +99,8 @@ def _block(block: doc.Block, level: int) -> str:
             return _blocks((*left, *right))
         case doc.Field(label, blocks):
             return f"field({quote(label)}, {_blocks(blocks)})"
+        case doc.Fold(label, (doc.Paragraph(text),)):
+            return f"remark({quote(label)}, {_prose(text)})"
         case doc.Fold(label, blocks):
             return f"fold({quote(label)}, {_blocks(blocks)})"
         case doc.Entry(anchor, name, title, place, verdict, blocks):

@@ -51,9 +51,9 @@
 #let continued(i, row) = if i == 0 { row } else { $#box()#row$ }
 
 #let lines(..rows) = for (i, row) in rows.pos().enumerate() {
-  let strut = box(height: 1em, baseline: 0.25em)
+  let strut = box(height: 0.88em, baseline: 0.2em)
   let line = box(text(top-edge: "bounds", bottom-edge: "bounds", strut + $display(#continued(i, row))$))
-  block(above: if i == 0 { 0.5em } else { 0.3em }, below: 0.3em, width: 100%, inset: (left: calc.min(i, 1) * 1em),
+  block(above: if i == 0 { 0.6em } else { 0.42em }, below: 0.42em, width: 100%, inset: (left: calc.min(i, 1) * 1em),
     layout(size => fitted(line, size.width)))
 }
 
@@ -89,7 +89,11 @@
   text(size: 0.9em, caption)
 })
 
-#let field(name, body) = grid(columns: (6.4em, 1fr), text(size: 0.9em, weight: "bold", fill: grey, name), body)
+#let field(name, body) = block(spacing: 0.8em, grid(
+  columns: (6.4em, 1fr), text(size: 0.9em, weight: "bold", fill: grey, name), body,
+))
+
+#let remark(name, body) = block(text(size: 0.82em, fill: grey)[#emph(name): #body])
 
 #let fold(name, body) = {
   set text(size: 0.88em)
