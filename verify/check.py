@@ -145,6 +145,6 @@ def _notes(checked: Sequence[CheckedFile]) -> list[str]:
                 notes.append(
                     f"{place}: {evidence.disagreement}. This is a fault in lqproof: please report it."
                 )
-            texts = (*evidence.warnings, *([evidence.reason] if evidence.contradictory else []))
+            texts = [evidence.reason] if evidence.contradictory else evidence.warnings[:1]
             notes += [f"{one.file.filename}: {text}." for text in texts]
     return list(dict.fromkeys(notes))

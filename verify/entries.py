@@ -32,7 +32,8 @@ PRECISION = f"exact rationals; balls of {BITS} bits where a root or a norm is ir
 def claim_entry(theory: Theory, evidence: Evidence) -> Entry:
     """The record's entry for a claim. The caller adds what it knows: its place, title and certificate."""
     statement, verdict = evidence.statement, evidence.verdict
-    setting = evidence.proof.theory if evidence.proof else scope(theory, statement.terms, evidence.hypotheses)
+    above = scope(theory, statement.terms, evidence.hypotheses)
+    setting = evidence.proof.theory if evidence.proof else nearby(above, statement.terms)
     entry: Entry = {
         "id": statement.name,
         "verdict": verdict,
@@ -52,7 +53,8 @@ def claim_entry(theory: Theory, evidence: Evidence) -> Entry:
     if evidence.reason:
         entry["reason"] = sentence(evidence.reason)
     if evidence.warnings:
-        entry |= {"warnings": [*map(sentence, evidence.warnings)], "finding": sentence(evidence.warnings[0])}
+        warnings = [*map(sentence, evidence.warnings)]
+        entry |= {"warnings": warnings, "finding": " ".join(warnings)}
     if evidence.disagreement:
         entry["finding"] = f"{sentence(evidence.disagreement)} This is a fault in lqproof: please report it."
     rank = {"proved": bool(evidence.warnings), "tested": 1, "open": 2, "refuted": 3}[verdict]
@@ -107,10 +109,14 @@ def _suggestion_entry(theory: Theory, suggestion: Suggestion) -> Entry:
     return {"text": text, "formula": formula(statement), "source": show(statement, theory)}
 
 
-def finding(witness: Counterexample, asymmetric: bool) -> str:
+def _sizes(witness: Counterexample) -> dict[str, int]:
+    """Of the dimensions that have to do with the statement."""
     near = Space.of(nearby(witness.theory, witness.statement.terms), witness.statement.terms)
-    sizes = {name: size for name, size in witness.instance.sizes.items() if name in near.dimensions}
-    places = {**sizes, **witness.instance.horizons, **witness.stages}
+    return {name: size for name, size in witness.instance.sizes.items() if name in near.dimensions}
+
+
+def finding(witness: Counterexample, asymmetric: bool) -> str:
+    places = {**_sizes(witness), **witness.instance.horizons, **witness.stages}
     where = ", ".join(f"{name} = {value}" for name, value in places.items())
     text = f"It fails on an instance with {where}." if where else "It fails on the instance shown."
     if asymmetric:
@@ -122,7 +128,8 @@ def finding(witness: Counterexample, asymmetric: bool) -> str:
 
 
 def witness_entry(witness: Counterexample) -> Entry:
-    instance, theory = witness.instance, witness.theory
+    """The table of values leaves out symbols that only meet unrelated hypotheses; the code has them all."""
+    instance, theory = witness.instance, nearby(witness.theory, witness.statement.terms)
     values, notes = [], []
     for d in (d for d in theory.declarations if d.name in instance.values):
         for outcome, schedule in enumerate(instance.values[d.name], 1):
@@ -139,7 +146,7 @@ def witness_entry(witness: Counterexample) -> Entry:
     return {
         "note": " ".join(notes),
         "arithmetic": "exact rationals" if exact else f"balls of {BITS} bits",
-        "dimensions": dict(instance.sizes),
+        "dimensions": _sizes(witness),
         "stages": {**witness.stages, **instance.horizons},
         "values": values,
         "sides": sides,

@@ -10,7 +10,6 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import islice
 from typing import TypeVar
 
@@ -19,9 +18,10 @@ from ..derivations.kernel.terms import BOUND, Term
 from ..derivations.language import show
 from ..derivations.tactics import Failure, Proof, Prover
 from .counterexamples.instance import Instance
-from .counterexamples.witness import Counterexample
 from .premises import Premises, study
-from .search.hunting import CROSS, LONG, QUICK, SYMMETRIC, Findings, example, hunt, try_candidates
+from .search.edits import Edit
+from .search.examples import example
+from .search.hunting import CROSS, LONG, QUICK, SYMMETRIC, Findings, hunt, try_candidates
 from .search.repairs import repairs
 from .search.space import scope
 from .verdicts import Evidence, Suggestion
@@ -54,7 +54,7 @@ def examine(
     advance: Callable[[str], object] | None = None,
     prover: Prover | None = None,
 ) -> list[Evidence]:
-    """The evidence for each task, in order. `advance` hears the name of each as it is finished."""
+    """The evidence for each task, in order. `advance` hears the name of each as it is done with."""
     settings, prover = settings or Settings(), prover or Prover(theory)
     premises: dict[tuple[str, ...], Premises] = {}
     started = []
@@ -67,14 +67,7 @@ def examine(
         left = settings.timeout - (time.monotonic() - start)
         case = _Case(theory, task, premises[task.hypotheses], settings)
         started.append((case, left, _later(executor, _first_search, case, left / 3)))
-    evidence, waiting = [], []
-
-    def collect() -> None:
-        while waiting:
-            evidence.append(waiting.pop(0)())
-            if advance is not None:
-                advance(evidence[-1].statement.name)
-
+    waiting = []
     for case, left, first_search in started:
         findings, spent = first_search()
         start, result = time.monotonic(), Failure("")
@@ -82,10 +75,9 @@ def examine(
             result = prover.prove(case.task.statement, case.task.hypotheses, (left - spent) * 0.7)
         left -= spent + time.monotonic() - start
         waiting.append(_later(executor, _conclude, case, findings, result, left))
-        if executor is None:
-            collect()
-    collect()
-    return evidence
+        if advance is not None:
+            advance(case.task.statement.name)
+    return [_repaired(*conclusion(), prover) for conclusion in waiting]
 
 
 def examine_derivation(
@@ -104,7 +96,11 @@ def examine_derivation(
 
 
 def _later(executor: Executor | None, function: Callable[..., Result], *args: object) -> Callable[[], Result]:
-    return partial(function, *args) if executor is None else executor.submit(function, *args).result
+    """Starts the work, and gives a way to wait for its result."""
+    if executor is not None:
+        return executor.submit(function, *args).result
+    result = function(*args)
+    return lambda: result
 
 
 @dataclass(frozen=True)
@@ -134,14 +130,26 @@ def _first_search(case: _Case, seconds: float) -> tuple[Findings, float]:
     return findings, time.monotonic() - start
 
 
-def _conclude(case: _Case, findings: Findings, result: Proof | Failure, seconds: float) -> Evidence:
-    deadline, statement, premises = time.monotonic() + seconds, case.task.statement, case.premises
+def _conclude(
+    case: _Case, findings: Findings, result: Proof | Failure, seconds: float
+) -> tuple[Evidence, list[Edit], float]:
+    """The evidence, edits that may repair a refuted claim, and the time left to prove one."""
+    deadline = time.monotonic() + seconds
+    evidence, edits = _weighed(case, findings, result, deadline), []
+    if case.settings.suggest and evidence.verdict == "refuted" and evidence.counterexample is not None:
+        likely = islice(repairs(case.theory, evidence.counterexample, deadline), 12)
+        edits = list(islice((edit for edit in likely if _survives(case, edit, deadline)), 3))
+    return evidence, edits, deadline - time.monotonic()
+
+
+def _weighed(case: _Case, findings: Findings, result: Proof | Failure, deadline: float) -> Evidence:
+    statement, premises = case.task.statement, case.premises
     evidence = Evidence(statement, case.task.hypotheses, example=premises.example)
     if premises.contradiction:
         return replace(evidence, reason=premises.contradiction, contradictory=True)
     if isinstance(result, Proof):
         return _cross_checked(case, result, findings.trials, deadline)
-    cure = _assumptions_needed(case, result, time.monotonic() + seconds / 2)
+    cure = _assumptions_needed(case, result, (time.monotonic() + deadline) / 2)
     if not findings.settled and not cure and (findings.trials or premises.example):
         plan = LONG if findings.witness is None else SYMMETRIC
         findings = findings.then(hunt(case.searched, statement, plan, case.settings.seed, deadline))
@@ -151,7 +159,6 @@ def _conclude(case: _Case, findings: Findings, result: Proof | Failure, seconds:
             counterexample=findings.witness,
             asymmetric=findings.asymmetric,
             implied=premises.implied,
-            suggestion=_repair(case, findings.witness, deadline) if case.settings.suggest else None,
         )
     reasons = [_failure_text(replace(result, missing=cure.assumed) if cure else result)]
     if findings.blocked:
@@ -181,14 +188,16 @@ def _cross_checked(case: _Case, proof: Proof, trials: int, deadline: float) -> E
     findings = hunt(proof.theory, proof.statement, CROSS, seed, deadline)
     instance = premises.example
     if instance is None:
-        found = example(proof.theory, seed, deadline) if proof.theory.hypotheses else None
+        found = example(proof.theory, seed, deadline)
         instance = found if isinstance(found, Instance) else None
-        if instance is None and proof.theory.hypotheses:
-            warnings = (f"the proof may be vacuous: {premises.unmet}",)
-        else:
-            warnings = (f"{premises.unmet}; the hypotheses that this proof uses can be met",)
-    elif not trials + findings.trials and any(clause.given for clause in proof.statement.clauses):
-        warnings = ("the proof may be vacuous: no instance was found that meets the claim's own conditions",)
+        vacuous = instance is None and proof.theory.hypotheses
+        warnings = (
+            premises.unmet,
+            "the proof may be vacuous" if vacuous else "this proof needs none that is unmet",
+        )
+    elif not trials + findings.trials and all(clause.given for clause in proof.statement.clauses):
+        unmet = f"no instance was found that meets the conditions of {proof.statement.name}"
+        warnings = unmet, "the proof may be vacuous"
     disagreement = ""
     if findings.witness is not None:
         disagreement = "the kernel accepted a proof, and yet an exact instance breaks the claim"
@@ -229,14 +238,19 @@ def _assumptions_needed(case: _Case, failure: Failure, deadline: float) -> Sugge
     return None
 
 
-def _repair(case: _Case, witness: Counterexample, deadline: float) -> Suggestion | None:
-    """The first small edit that survives the instances at hand and its own search, and is then proved."""
-    prover = Prover(case.theory)
-    for edit in islice(repairs(case.theory, witness, deadline), 12):
-        theory = replace(case, task=replace(case.task, statement=edit.statement)).searched
-        findings = hunt(theory, edit.statement, CROSS, case.settings.seed, deadline)
-        if findings.witness is None and not findings.undefined:
-            seconds = min(deadline - time.monotonic(), case.settings.timeout / 10)
-            if isinstance(prover.prove(edit.statement, case.task.hypotheses, seconds, remember=False), Proof):
-                return Suggestion(edit.description, edit.statement)
-    return None
+def _survives(case: _Case, edit: Edit, deadline: float) -> bool:
+    theory = replace(case, task=replace(case.task, statement=edit.statement)).searched
+    findings = hunt(theory, edit.statement, CROSS, case.settings.seed, deadline)
+    return findings.witness is None and not findings.undefined
+
+
+def _repaired(evidence: Evidence, edits: Sequence[Edit], seconds: float, prover: Prover) -> Evidence:
+    """Suggests the first of the edits that is proved."""
+    deadline = time.monotonic() + seconds / 2
+    for edit in edits:
+        result = prover.prove(
+            edit.statement, evidence.hypotheses, deadline - time.monotonic(), remember=False
+        )
+        if isinstance(result, Proof):
+            return replace(evidence, suggestion=Suggestion(edit.description, edit.statement))
+    return evidence

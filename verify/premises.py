@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import time
 from dataclasses import dataclass
+from itertools import chain
 
 from ..derivations.kernel.statements import Statement, Theory
 from ..derivations.tactics import Proof, Prover
 from .counterexamples.hypotheses import stage_variables
 from .counterexamples.instance import Instance
-from .search.hunting import example
+from .search.examples import components, example
 from .search.space import scope
 
 
@@ -31,12 +32,16 @@ def study(theory: Theory, names: tuple[str, ...], prover: Prover, seed: int, sec
     results = [prover.prove(h, others, seconds / 3 / len(endless), remember=False) for h in endless]
     implied = tuple(result for result in results if isinstance(result, Proof))
     checked = set(names) - {proof.statement.name for proof in implied}
-    found = example(scope(theory, [], checked), seed, (time.monotonic() + deadline) / 2)
+    checked_theory = scope(theory, [], checked)
+    found = example(checked_theory, seed, (time.monotonic() + deadline) / 2)
     if isinstance(found, Instance):
         return Premises(found, implied=implied)
-    if (proof := prover.contradiction(names, deadline - time.monotonic())) is not None:
-        listed = ", ".join(f"`{h.name}`" for h in proof.theory.hypotheses)
-        return Premises(contradiction=f"the hypotheses are contradictory: nothing meets {listed}")
+    parts = components(checked_theory)
+    unmet = (p for p in parts if len(parts) > 1 and not isinstance(example(p, seed, deadline), Instance))
+    for suspects in chain(([h.name for h in part.hypotheses] for part in unmet), [names]):
+        if (proof := prover.contradiction(suspects, deadline - time.monotonic())) is not None:
+            listed = " and ".join(f"`{h.name}`" for h in proof.theory.hypotheses) or "the noises' covariances"
+            return Premises(contradiction=f"the hypotheses are contradictory: nothing meets {listed}")
     detail = f"`{found.statement.name}`: {found.reason}" if found else "the search ran out of work or time"
     return Premises(unmet=f"no instance was found that meets all the hypotheses ({detail})", implied=implied)
 

@@ -38,6 +38,7 @@ class Evidence:
     contradictory: bool = False
     """The hypotheses are proved to contradict each other, so nothing was tried."""
     warnings: tuple[str, ...] = ()
+    """That no instance was found for the hypotheses; then what this means for the claim."""
     suggestion: Suggestion | None = None
     disagreement: str = ""
     """How an instance contradicts the proof. This is a fault in lqproof."""

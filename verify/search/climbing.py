@@ -25,7 +25,7 @@ from ..counterexamples.values import Value, eye
 from .draws import Dice, mirrored
 from .meeting import aim, fits, unknowns_in, unrolled
 from .probing import applies
-from .solving import Goal, moved, rounded, simplest
+from .solving import Goal, moved, nearest, rounded, simplest
 from .space import MIRRORED, Space, Traits
 
 PATIENCE = 60
@@ -130,7 +130,7 @@ def _nudged(M: fmpq_mat, traits: Traits, dice: Dice, step: float) -> fmpq_mat:
     """M moved by about `step` times its size, on a grid of a power of two, and put back within its traits."""
     rows, cols = M.nrows(), M.ncols()
     grid, width = _grid(M, step / 64), 64 / math.sqrt(rows * cols)
-    ticks = [(x / grid).round() + round(dice.random.gauss(0, width)) for x in M.entries()]
+    ticks = [nearest(x / grid) + round(dice.random.gauss(0, width)) for x in M.entries()]
     N = fmpq_mat(rows, cols, ticks)
     N = mirrored(N) if traits.symmetric else N
     if fits(N * grid, traits):

@@ -18,12 +18,13 @@ from ..counterexamples.hypotheses import Lapse, first_lapse
 from ..counterexamples.instance import Instance
 from ..counterexamples.witness import Counterexample, Rejected, confirm
 from .draws import Dice
+from .examples import example
 from .meeting import aim, matrices_of, meet, unknowns_in
 from .probing import EARLY, Point, Probe, points, probe
 from .shrinking import bulk, shrink
 from .solving import Goal, rounded
 from .space import MIRRORED, Space, is_guard, nearby
-from .trials import OPENING_SIZES, TRIAL_WORK, Effort, attempt, dice_for, frame, satisfying
+from .trials import OPENING_SIZES, TRIAL_WORK, Effort, attempt, dice_for, frame
 
 LATE = (6, 8, 10, 12, 16, 24, 40, 64, 100, 250, 1000)
 
@@ -116,30 +117,12 @@ def try_candidates(
     return findings
 
 
-def example(
-    theory: Theory, seed: int, deadline: float, start: Instance | None = None
-) -> Instance | Lapse | None:
-    """An instance that meets all hypotheses or, failing that, one that it kept missing (None: too large)."""
-    lapse = None
-    for result in satisfying(Space.of(theory), Random(seed), 120, Effort(4 * TRIAL_WORK, deadline), start):
-        if isinstance(result, Evaluator):
-            return result.instance
-        lapse = result
-    return lapse
-
-
 def _completed(
     theory: Theory, witness: Counterexample, random: Random, deadline: float
 ) -> Counterexample | None:
     """The witness, with values for the hypotheses that have nothing to do with it, once it is confirmed."""
     instance = witness.instance
-    instance = replace(
-        instance, values={name: v for name, v in instance.values.items() if name in theory.names}
-    )
-    if (
-        any(d.body is None and d.name not in instance.values for d in theory.declarations)
-        or theory != witness.theory
-    ):
+    if theory != witness.theory:
         instance = example(theory, random.getrandbits(32), deadline, instance)
     if not isinstance(instance, Instance):
         return None

@@ -22,7 +22,7 @@ from .space import MIRRORED, Space, Traits, is_guard
 
 
 def meet(
-    space: Space, evaluator: Evaluator, dice: Dice, moves: int = 10, extra: Sequence[Statement] = ()
+    space: Space, evaluator: Evaluator, dice: Dice, moves: int, extra: Sequence[Statement] = ()
 ) -> Evaluator | Lapse:
     """The evaluator of an instance that meets the assumptions and `extra`, or else what it last missed."""
     statements = (*space.assumptions, *extra)

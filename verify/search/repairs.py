@@ -87,7 +87,7 @@ def _generic(space: Space, random: Random, budget: Budget) -> Iterator[Evaluator
     for trial in range(12):
         start = frame(space, random, 0)
         sizes = {name: 2 + (trial == 1 and place == 0) for place, name in enumerate(start.sizes)}
-        start = replace(start, sizes=sizes, horizons=dict.fromkeys(start.horizons, 4))
+        start = replace(start, sizes=sizes, horizons=dict.fromkeys(start.horizons, 5))
         if isinstance(evaluator := attempt(space, start, Dice(random, 9), budget), Evaluator):
             yield evaluator
 
@@ -95,8 +95,8 @@ def _generic(space: Space, random: Random, budget: Budget) -> Iterator[Evaluator
 def _missing_terms(space: Space, witness: Counterexample, generic: list[Evaluator]) -> Iterator[Edit]:
     clause = witness.statement.clauses[witness.clause]
     if clause.fact.relation == "==":
-        stages = dict.fromkeys(witness.stages, 2)
+        stages = dict.fromkeys(witness.stages, 3)  # earlier, a process that starts at 0 is too simple
         with suppress(Undefined, Undecided):
             samples: list[Sample] = [(e, stages) for e in generic if applies(e, clause, stages)]
-            for fact in islice(completions(space.theory, clause.fact, samples), 4):
+            for fact in islice(completions(space.theory, clause.fact, samples), 8):
                 yield Edit("missing", "a missing term", with_fact(witness.statement, witness.clause, fact))

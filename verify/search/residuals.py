@@ -59,10 +59,8 @@ def completions(theory: Theory, fact: Fact, samples: Sequence[Sample]) -> Iterat
     lines: dict[str, list[tuple[Candidate, fmpq, fmpq]]] = {}
     left = _values(fact.left, samples) or []
     for candidate in _candidates(theory, gap, samples):
-        if (
-            _multiple(left, candidate.values) is not None
-        ):  # adding the left side to the right explains nothing
-            continue
+        if _multiple(left, candidate.values) and 2 * _length(candidate.term) > _length(fact.left):
+            continue  # adding the left side to the right explains nothing
         # Its numbers are along * residual + across * (a direction that two matching terms share).
         vector = numbers(candidate.values)
         along = vector[pivot] / residual[pivot]
@@ -82,6 +80,10 @@ def completions(theory: Theory, fact: Fact, samples: Sequence[Sample]) -> Iterat
 
 def _vector(random: Random, size: int) -> fmpq_mat:
     return fmpq_mat(size, 1, [random.randint(1, 99) for _ in range(size)])
+
+
+def _length(term: Term) -> int:
+    return sum(1 for _ in term.walk())
 
 
 def _simple(x: fmpq) -> bool:

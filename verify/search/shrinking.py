@@ -20,7 +20,7 @@ from ..counterexamples.witness import Counterexample
 from .draws import Dice
 from .meeting import aim, matrices_of, unknowns_in, unrolled
 from .probing import probe
-from .solving import Goal, simplest
+from .solving import Goal, nearest, simplest
 from .space import Space
 from .trials import Effort
 
@@ -196,7 +196,7 @@ def _rescaled(witness: Counterexample) -> Iterator[Counterexample]:
 
 
 def _whole(M: fmpq_mat) -> fmpq_mat:
-    return fmpq_mat(M.nrows(), M.ncols(), [x.round() for x in M.entries()])
+    return fmpq_mat(M.nrows(), M.ncols(), [nearest(x) for x in M.entries()])
 
 
 def _simpler(
@@ -240,7 +240,7 @@ def _plain_entries(M: fmpq_mat, symmetric: bool) -> Iterator[fmpq_mat]:
     for i in range(M.nrows()):
         for j in range(i if symmetric else 0, M.ncols()):
             x = M[i, j]
-            whole = (0, 1, -1, 2, -x, x.round(), (x / 10).trunc(), (x / 2).trunc(), (x * 9 / 10).trunc())
+            whole = (0, 1, -1, 2, -x, nearest(x), *(nearest(x * tenths / 10) for tenths in (1, 5, 9)))
             decimals = [fmpq(n, d) for d in (2, 10, 100, 1000) for n in ((x * d).floor(), (x * d).ceil())]
             for y in (*whole, fmpq(1, 2), x * 10, x * 2, *decimals, *(simplest(x, d) for d in (4, 10, 100))):
                 N = fmpq_mat(M)

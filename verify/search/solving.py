@@ -63,6 +63,10 @@ def rounded(X: Value, denominator: int = 10**6) -> fmpq_mat:
     return fmpq_mat(X.rows, X.cols, [simplest(x, denominator) for x in middles])
 
 
+def nearest(x: fmpq) -> fmpq:
+    return fmpq((x + fmpq(1, 2)).floor())
+
+
 def simplest(x: fmpq, denominator: int) -> fmpq:
     return rational(Fraction(int(x.p), int(x.q)).limit_denominator(denominator))
 

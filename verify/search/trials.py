@@ -129,7 +129,8 @@ def attempt(
     space: Space, start: Instance, dice: Dice, budget: Budget, extra: Sequence[Statement] = ()
 ) -> Evaluator | Lapse:
     """One draw, mended towards the hypotheses."""
-    return meet(space, Evaluator(space.theory, draw(space, start, dice, budget), budget), dice, extra=extra)
+    moves = 8 + len(space.assumptions)
+    return meet(space, Evaluator(space.theory, draw(space, start, dice, budget), budget), dice, moves, extra)
 
 
 def satisfying(
@@ -139,7 +140,7 @@ def satisfying(
     for trial in range(tries):
         if effort.spent:
             return
-        fresh, budget = frame(space, random, trial), effort.budget()
+        fresh, budget = frame(space, random, trial), effort.budget(TRIAL_WORK / 3)
         if start is not None:
             fresh = Instance(
                 {**fresh.sizes, **start.sizes}, start.values, {**fresh.horizons, **start.horizons}
