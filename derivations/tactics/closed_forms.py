@@ -162,7 +162,7 @@ class _Solver:
         if s.is_Rational:
             return number(Fraction(int(s.p), int(s.q)))
         if s.is_Add:
-            parts = sorted(s.as_ordered_terms(), key=lambda part: part.as_coeff_Mul()[0] < 0)
+            parts = sorted(s.as_ordered_terms(), key=lambda part: part.as_coeff_Mul()[0].is_negative)
             return total([self._term(part, special) for part in parts])
         c, rest = s.as_coeff_Mul()
         factors = [list(factor.as_base_exp()) for factor in rest.as_ordered_factors()]

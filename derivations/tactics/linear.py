@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from fractions import Fraction
+from functools import reduce
 
 from ..kernel.algebra import Monomial, Polynomial, Word
 from ..kernel.terms import Term
@@ -34,6 +35,12 @@ def coefficient(p: Polynomial, letter: int) -> list[tuple[Polynomial, Polynomial
 def factored(work: Workspace, p: Polynomial, rows: Size, cols: Size) -> Term:
     """Horner's rule, greedily: the factor that most terms share comes out first, so there is less to multiply."""
     letters = work.algebra.letters
+    sizes = {abs(c) for c in p.values()}
+    common = reduce(Counter.__and__, (Counter(loops) for loops, _ in p)) if p else Counter[Word]()
+    if len(p) > 1 and (common or (len(sizes) == 1 and 1 not in sizes)):
+        scalars, size = tuple(common.elements()), sizes.pop() if len(sizes) == 1 else Fraction(1)
+        inner = {(quotient(loops, scalars) or (), word): c / size for (loops, word), c in p.items()}
+        return work.monomial_term((scalars, ()), size, 1) * factored(work, inner, rows, cols)
     shared = Counter[tuple[str, Word]]()
     for loops, word in p:
         shared.update([("left", word[:1]), ("right", word[-1:])] if word else [])

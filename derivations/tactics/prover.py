@@ -139,7 +139,9 @@ class _Search:
         known = self._invariants.setdefault(names, {})
         guesses = list(simple_invariants(plain, terms))
         if new := [guess for guess in guesses if guess not in known]:
-            proved = induct(plain.knowing(filter(None, map(known.get, guesses))), Induction(), [], new, 1)
+            basis = [schema for schema in plain.schemas if not schema.is_lemma]
+            basis += filter(None, map(known.get, guesses))
+            proved = induct(Scope(self.work, basis, decide), Induction(), [], new, 1)
             known |= {guess: general(self.work, proved[guess]) if guess in proved else None for guess in new}
         schemas = list(filter(None, map(known.get, guesses)))
         return (scope or plain).knowing(schemas) if schemas else scope or plain

@@ -140,7 +140,8 @@ class Setting:
         if not (form := work.attempt(20_000, lambda: work.form(X))):
             return False
         own, symbols = set(work.letters(form)), work.remember(("symbols", X), lambda: symbols_of(work, work.letters(form)))
-        if own <= letters or (kind == "==" and any(a in letters for a, _ in definitions(work, fact))):
+        defines = kind == "==" and any(a in letters for a, _ in definitions(work, fact))
+        if own <= letters or (defines and not (is_lemma and any(map(work.is_process, symbols - letters)))):
             return True
         if is_guard(fact):
             return False

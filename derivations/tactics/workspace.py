@@ -114,6 +114,10 @@ class Workspace:
         first = self.algebra.letters[letter].source[0]
         return first if isinstance(first, Term) else None
 
+    def is_process(self, letter: int) -> bool:
+        X = self.source(letter)
+        return X is not None and X.op == "symbol" and self.kernel.theory.names[X.name].kind == "process"
+
     def core(self, letter: int) -> Word:
         """The word of which the letter, or its transpose, is the expectation."""
         source = self.algebra.letters[letter].source
