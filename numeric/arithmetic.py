@@ -4,6 +4,7 @@ An arithmetic brings its own matrix type. Sums and differences use Python's oper
 rest are methods. Outside the algorithm, numbers travel in NumPy arrays.
 """
 
+import math
 import operator
 import threading
 from abc import ABC, abstractmethod
@@ -19,13 +20,14 @@ from typing import Any, ClassVar
 import flint
 import mpmath
 import numpy as np
+from mpmath.libmp import MPZ
 
 from . import linear
 from .literals import Array, each
 
 Matrix = Any
 
-MAX_RATIONAL_BITS = 2**22
+MAX_RATIONAL_DIGITS = 1_000_000
 _FLINT_PRECISION = threading.RLock()
 
 
@@ -37,6 +39,8 @@ class Arithmetic(ABC):
     name: ClassVar[str]
     takes_fractions: ClassVar[bool] = True
     """Whether `matrices` wants the game's exact entries, or their float64 roundings."""
+    rigorous: ClassVar[bool] = False
+    """Whether its results are proofs, and so may not lean on anything judged in float64."""
 
     product: ClassVar[Any] = staticmethod(np.ndarray.dot)
     transpose: ClassVar[Any] = staticmethod(np.ndarray.transpose)
@@ -96,7 +100,7 @@ class Float64(Arithmetic):
         try:
             return float(value)
         except OverflowError:
-            return np.inf
+            return np.inf if value > 0 else -np.inf
 
     def matrices(self, array: Array) -> Sequence[Matrix]:
         return list(array.astype(float, copy=False))
@@ -179,6 +183,7 @@ class Exact(_Flint):
     """Rational numbers. Their length multiplies at every stage, so they suit short horizons only."""
 
     name = "exact"
+    rigorous = True
 
     def scalar(self, value: Any) -> Any:
         return flint.fmpq(value.numerator, value.denominator)
@@ -190,8 +195,8 @@ class Exact(_Flint):
         return each(to_fraction, array)
 
     def settle(self, X: Matrix) -> Matrix:
-        if sum(x.height_bits() for x in X.entries()) > MAX_RATIONAL_BITS * X.nrows():
-            raise Undecided("the exact fractions grow past a million digits")
+        if sum(x.height_bits() for x in X.entries()) > MAX_RATIONAL_DIGITS * math.log2(10):
+            raise Undecided(f"the exact fractions grow past {MAX_RATIONAL_DIGITS:,} digits a matrix")
         return X
 
 
@@ -200,6 +205,7 @@ class Balls(_Flint):
     """Intervals with midpoints of `bits` bits that are certain to hold the true values."""
 
     name = "balls"
+    rigorous = True
     bits: int = 256
 
     @contextmanager
@@ -232,6 +238,7 @@ class Midpoints(Balls):
     """Floating point with `bits` of precision on flint's matrices: balls that forget their radii."""
 
     name = "midpoints"
+    rigorous = False
 
     def solve(self, G: Matrix, F: Matrix) -> Matrix:
         return G.solve(F, algorithm="approx")
@@ -262,7 +269,11 @@ class Residues(_Flint):
 
 def to_mpf(number: Any) -> Any:
     """An mpmath number or a ball's midpoint as an `mpmath.mpf`, with all its digits."""
-    return mpmath.mp.make_mpf(number._mpf_)
+    if type(number) is not flint.arb:
+        return mpmath.mp.make_mpf(number._mpf_)
+    mantissa, exponent = number.mid().man_exp()  # twice as quick as the ball's own `_mpf_`
+    whole = int(mantissa)
+    return mpmath.mp.make_mpf((int(whole < 0), MPZ(abs(whole)), int(exponent), whole.bit_length()))
 
 
 @Rational.register
@@ -273,6 +284,6 @@ class _LowestTerms:
 
 
 def to_fraction(number: Any) -> Fraction:
-    """flint's rational as Python's. Passing two integers would repeat the gcd, which takes minutes on long ones."""
+    """flint's rational as Python's. Passing two integers would repeat the gcd, which can take minutes."""
     lowest: Any = _LowestTerms(int(number.numerator), int(number.denominator))
     return Fraction(lowest)

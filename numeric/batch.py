@@ -1,8 +1,7 @@
 """Many games of one shape at once, in float64."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -53,56 +52,70 @@ class _Batched(Float64):
 def evaluate_batch(data: Mapping[str, Any]) -> Values:
     """The float64 values of many games. Every array of the result has the games on a new first axis.
 
-    `data` has a game's keys. A key that differs between the games has one more axis in front: a matrix is then
-    (games, rows, columns) or (games, N, rows, columns), a vector (games, n), and rho, sigma0 or discount (games,).
+    `data` has a game's keys. One that differs between the games has one more axis in front: a matrix is
+    (games, rows, columns), a vector (games, n), and rho, sigma0 or discount (games,). A matrix that changes
+    with the stage is (games, N, rows, columns), or (1, N, rows, columns) if all games share it.
     """
     players = count_players(data)
-    varied = {name: array for name in data if (array := _per_game(data[name], name, players)) is not None}
-    counts = {len(array) for array in varied.values()}
-    if len(counts) != 1 or 0 in counts:
-        found = (
-            ", ".join(f"{name} has {len(array)}" for name, array in varied.items()) or "no key has that axis"
-        )
+    varied = {name: X for name in data if (X := _per_game(data[name], name, players)) is not None}
+    lengths = {len(X) for X in varied.values()}
+    if not varied or 0 in lengths or len(lengths - {1}) > 1:
+        found = ", ".join(f"{name} has {len(X)}" for name, X in varied.items()) or "no key has that axis"
         raise InputError(f"batch: the first axis runs over the games and must have one length, but {found}.")
 
-    def member(index: int) -> Game:
-        return Game.from_dict({**data, **{name: X[index] for name, X in varied.items()}}, f"batch[{index}]")
-
-    first, (count,) = member(0), counts
-    for index in _suspects(varied, players):
-        member(index)
-    entries = _entries(first, varied)
-    for letter, i in product("Qq", range(players)):
-        stage, terminal = Key(letter, i, i), Key(letter, i, i, terminal=True)
-        if stage in entries and terminal.name(players) not in data:
-            entries[terminal] = entries[stage][-1:]
-    uncovered = first.players < 2 or any(key.is_cross_weight_of(0) and X.any() for key, X in entries.items())
+    # The first game is read in full, and so is any other that looks wrong.
+    first, *_ = [
+        Game.from_dict({**data, **{name: X[i % len(X)] for name, X in varied.items()}}, f"batch[{i}]")
+        for i in (0, *_suspects(varied, players))
+    ]
+    count, entries = max(lengths), _entries(first, varied, given=data.keys())
     scalars = {name: np.asarray(varied.get(name, getattr(first, name)), float) for name in _SCALARS}
-
-    def run(start: int, stop: int) -> Results:
-        part = {key: X[:, start:stop] if X.shape[1] > 1 else X for key, X in entries.items()}
-        own = {name: np.broadcast_to(x, count)[start:stop] for name, x in scalars.items()}
-        problem = _problem(first, part, own, compensated=not uncovered)
-        try:
-            results = compute(problem, _Batched(), lambda: None)
-        except (StageError, PrecisionError):
-            if stop - start > 1:  # find the game at fault
-                run(start, (start + stop) // 2)
-                run((start + stop) // 2, stop)
-            compute(replace(problem, source=f"batch[{start}]"), _Batched(), lambda: None)
-            raise
-        return {
-            key: np.broadcast_to(X.swapaxes(0, 1), (stop - start, len(X), *X.shape[2:]))
-            for key, X in results.items()
-        }
+    crossed = any(key.is_cross_weight_of(0) and X.any() for key, X in entries.items())
+    games = _Batch(first, entries, {name: np.broadcast_to(x, count) for name, x in scalars.items()}, crossed)
 
     step = max(_CACHED_NUMBERS // max(first.n, sum(first.m)) ** 2, 1)
-    parts = [run(start, min(start + step, count)) for start in range(0, count, step)]
+    parts = [games.results(start, min(start + step, count)) for start in range(0, count, step)]
     results = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
     warnings = tuple(f"batch[0]: {warning}" for warning in first.warnings)
-    if uncovered and first.rho is not None and not first.uncovered:
-        warnings += ("some games have cross weights of player 1: L_frozen, L_optimal and cost are left out.",)
+    if crossed and first.rho is not None and not first.uncovered:
+        warnings += ("player 1 has cross weights in some games: L_frozen, L_optimal and cost are left out.",)
     return Values.collect(results, Precision("unchecked", Float64.name), warnings)
+
+
+@dataclass(frozen=True)
+class _Batch:
+    first: Game
+    entries: Mapping[Key, Array]
+    scalars: Mapping[str, Array]
+    crossed: bool
+
+    def results(self, start: int, stop: int) -> Results:
+        """Those of the games from `start` up to `stop`. After an error, halving finds the game at fault."""
+        count = stop - start
+        try:
+            results = compute(self._problem(start, stop), _Batched(), lambda: None)
+        except (StageError, PrecisionError):
+            if count == 1:
+                raise
+        else:
+            return {
+                key: np.broadcast_to(X.swapaxes(0, 1), (count, len(X), *X.shape[2:]))
+                for key, X in results.items()
+            }
+        left, right = self.results(start, start + count // 2), self.results(start + count // 2, stop)
+        return {key: np.concatenate([left[key], right[key]]) for key in left}
+
+    def _problem(self, start: int, stop: int) -> Problem:
+        first, noise = self.first, None
+        rho, sigma0, discount = (self.scalars[name][start:stop] for name in _SCALARS)
+        if first.rho is not None and first.players > 1:
+            noise = Noise(rho, innovation_variance(rho, sigma0, _Batched()), (rho > 0) & (sigma0 > 0))
+        entries = {key: X[:, start:stop] if X.shape[1] > 1 else X for key, X in self.entries.items()}
+        form, discount = (
+            stack(entries, first.n, first.m, first.affine),
+            None if (discount == 1).all() else discount,
+        )
+        return Problem(first.N, form, discount, noise, not self.crossed, {}, f"batch[{start}]")
 
 
 def _per_game(value: Any, name: str, players: int) -> Array | None:
@@ -135,7 +148,7 @@ def _suspects(varied: Mapping[str, Array], players: int) -> list[int]:
     return found
 
 
-def _entries(first: Game, varied: Mapping[str, Array]) -> dict[Key, Array]:
+def _entries(first: Game, varied: Mapping[str, Array], given: Container[str]) -> dict[Key, Array]:
     """Every matrix with the axes (stage, game, row, column)."""
     entries = {key: first.floats[name][:, None] for name, key in first.keys.items()}
     for name, X in varied.items():
@@ -143,20 +156,11 @@ def _entries(first: Game, varied: Mapping[str, Array]) -> dict[Key, Array]:
             stages, _, *shape = entries[key].shape
             if not key.is_vector and list(X.shape[-2:]) != shape:
                 raise InputError(
-                    f"batch: {name} is {describe(X.shape)}, but its last axes must be {describe(tuple(shape))}."
+                    f"batch: {name} is {describe(X.shape)}, but it must end in {describe(tuple(shape))}."
                 )
             X = X.reshape(len(X), stages, *shape).swapaxes(0, 1)
             entries[key] = (X + X.mT) / 2 if key.letter in ("Q", "R") else X
+    for name, key in first.keys.items():
+        if key.terminal and name not in given:
+            entries[key] = entries[replace(key, terminal=False)][-1:]
     return entries
-
-
-def _problem(
-    first: Game, entries: Mapping[Key, Array], scalars: Mapping[str, Array], compensated: bool
-) -> Problem:
-    noise = None
-    if first.rho is not None and first.players > 1:
-        rho, sigma0 = scalars["rho"], scalars["sigma0"]
-        noise = Noise(rho, innovation_variance(rho, sigma0, _Batched()), (rho > 0) & (sigma0 > 0))
-    discount = None if (scalars["discount"] == 1).all() else scalars["discount"]
-    form = stack(entries, first.n, first.m, first.affine)
-    return Problem(first.N, form, discount, noise, compensated, {}, "batch")

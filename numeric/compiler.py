@@ -34,7 +34,7 @@ class Program:
     def bind(
         self, arithmetic: Arithmetic, fixed: Mapping[str, Matrix], sizes: Mapping[str, int]
     ) -> Callable[..., list[Matrix]]:
-        """The function from the varying symbols, as keywords, to the terms' values. `sizes` gives dimensions."""
+        """The function from the varying symbols, as keywords, to the values. `sizes` gives dimensions."""
         operations: dict[str, Callable[..., Any]] = {
             "add": operator.add,
             "subtract": operator.sub,
@@ -160,7 +160,7 @@ def substitute(term: Term, values: Mapping[str, Term]) -> Term:
 
 
 def premultiply(S: Term, term: Term) -> Term:
-    """S times the term, with S moved onto the leftmost factors, where the product is most often a constant."""
+    """S times the term, with S moved onto the leftmost factors, where the product is often a constant."""
     match term.op, term.args:
         case "add" | "neg", parts:
             return Term(term.op, tuple(premultiply(S, part) for part in parts))
@@ -169,6 +169,18 @@ def premultiply(S: Term, term: Term) -> Term:
         case "mul", (X, Y) if X.op not in ("inv", "pinv"):
             return premultiply(S, X) @ Y
     return S @ term
+
+
+def factored_sum(X: Term, Y: Term) -> Term:
+    """X + Y. Where the two are built alike, they are added part by part and common factors are taken out."""
+    match X.op, X.args, Y.op, Y.args:
+        case "add", ours, "add", theirs if len(ours) == len(theirs):
+            return Term("add", tuple(map(factored_sum, ours, theirs)))
+        case "scale", (s, U), "scale", (t, V) if s == t:
+            return Term("scale", (s, factored_sum(U, V)))
+        case "mul", (U, S), "mul", (V, T) if S == T:
+            return factored_sum(U, V) @ S
+    return X + Y
 
 
 def _constant(term: Term, arithmetic: Arithmetic, sizes: Mapping[str, int]) -> Matrix:

@@ -1,8 +1,8 @@
-"""Player 2's AR(1) deviation, by the derived recursions: its moments, both compensators, and their true costs.
+"""Player 2's AR(1) deviation, by the derived recursions: moments, both compensators, and their true costs.
 
-Player 1 adds -L[k] z[k] to its input, where z[k] = rho du[k-1] has the second moment Psi[k]. A discount enters as
-a factor on the next stage's P and T. Affine terms change the noise-free cost only, since the deviations have
-mean zero.
+Player 1 adds -L[k] z[k] to its input, where z[k] = rho du[k-1] has the second moment Psi[k]. A discount
+enters as a factor on the next stage's P and T. Affine terms change the noise-free cost only, since the
+deviations have mean zero.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -89,7 +89,7 @@ class _Recursions:
         return [list(series) for series in zip(*history, strict=True)]
 
     def frozen(self, Psi: Sequence[Matrix], C: Sequence[Matrix]) -> list[Matrix]:
-        """The paper's gain. Where z is 0, so are Psi and C; I in the place of Psi gives the pseudoinverse's 0."""
+        """The paper's gain. Where z is 0, so are Psi and C; I for Psi gives the pseudoinverse's 0."""
         gain = self.function("L_frozen")
         filler = constant(np.eye(self.sizes["m2"], dtype=int), self.arithmetic) * (1 - self.predictable)
         L = [self.zero("m1", "m2")] * min(self.N, 2)

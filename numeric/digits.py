@@ -1,8 +1,8 @@
 """Digits that can be relied on, by agreement of two precisions or by enclosure in balls.
 
-Neither can tell a true zero from a small number, so a first pass in residues modulo a 62-bit prime settles that.
-A value that is not zero there is certainly not zero. One that is zero there is zero unless the prime divides its
-numerator, and the prime is drawn from a hash of the game. The same pass finds singular stages.
+Neither can tell a true zero from a small number, so a first pass in residues modulo a 62-bit prime settles
+that. A value that is not zero there is certainly not zero. One that is zero there is zero unless the prime
+divides its numerator, and the prime is drawn from a hash of the game. The same pass finds singular stages.
 """
 
 import hashlib
@@ -51,7 +51,7 @@ def agreed(
         arithmetic = engine(bits)
         later = _attempt(problem, arithmetic, tick)
         if isinstance(later, StageError) and isinstance(earlier, StageError):
-            # The residues found no zero pivot, so a singular system is rounding, and so may a negative pivot be.
+            # The residues found no zero pivot, so one here is rounding. A negative one must persist.
             if later.player is not None and later.args == earlier.args and bits > 4 * plan.start:
                 raise later
         elif isinstance(later, dict) and isinstance(earlier, dict):
@@ -60,7 +60,7 @@ def agreed(
                 shown = {key: mask & ~lost[key] for key, mask in plan.nonzero.items()}
                 names = ", ".join(dict.fromkeys(name for (name, _), mask in lost.items() if mask.any()))
                 note = (
-                    f"some entries of {names} are not zero, but are lost in cancellation even with {bits} bits. "
+                    f"some entries of {names} are not zero, but are lost in cancellation at {bits} bits. "
                     f"They are below 1e-{digits} times the largest entry of their array, and are given as 0."
                 )
                 return (
@@ -83,7 +83,7 @@ def certified(problem: Problem, digits: int, tick: Callable[[], None]) -> Checke
         try:
             results = compute(problem, Balls(bits), tick)
         except PrecisionError as error:
-            # Balls lose about as many bits at each stage, so the stages passed foretell what all of them need.
+            # Balls lose about as many bits at each stage, so those passed foretell what all of them need.
             passed = problem.N - (error.stage or 0)
             bits = max(2 * bits, bits * problem.N // passed + plan.start if passed >= 8 else 0)
             continue
@@ -91,13 +91,13 @@ def certified(problem: Problem, digits: int, tick: Callable[[], None]) -> Checke
             return _export(results, plan.nonzero), Precision("certified", Balls.name, bits, digits), ()
         bits = 2 * bits if bits == plan.limit else min(2 * bits, plan.limit)
     raise PrecisionError(
-        f"{problem.source}: balls widen at every stage, and {digits} certified digits need about {bits:,} bits, "
+        f"{problem.source}: balls widen at every stage, and {digits} digits need about {bits:,} bits, "
         f"past the limit of {plan.limit:,} for this game. Shorten the horizon, or leave out --certify."
     )
 
 
 def _plan(problem: Problem, digits: int, tick: Callable[[], None]) -> _Plan:
-    """The first precision holds the product of any two entries exactly, so that none is lost in both passes."""
+    """The first precision holds any product of two entries, so that no entry is lost in both passes."""
     pairs = sorted({(x.numerator, x.denominator) for x in _numbers(problem)})
     height = max(max(abs(above), below).bit_length() for above, below in pairs)
     seed = int.from_bytes(hashlib.sha256(repr(pairs).encode()).digest()[:8])
@@ -140,20 +140,19 @@ def _attempt(problem: Problem, arithmetic: Arithmetic, tick: Callable[[], None])
 def _compare(
     earlier: Results, later: Results, nonzero: Results, digits: int, arithmetic: Arithmetic, deep: bool
 ) -> Results | None:
-    """None if the passes disagree. Otherwise the entries given up as negligible, which only a `deep` pass allows."""
-    size = (lambda x: abs(x).mid()) if isinstance(arithmetic, Midpoints) else abs
+    """None if the passes disagree. Otherwise the entries given up as negligible: none unless `deep`."""
     lost = {}
     with arithmetic.working():
         tolerance = arithmetic.scalar(Fraction(1, 2 ** _bits(digits)))
         for key, mask in nonzero.items():
             a, b = earlier[key][mask], later[key][mask]
-            apart = np.array([not size(y - x) < size(y) * tolerance for x, y in zip(a, b, strict=True)], bool)
-            if apart.any() and not (
-                deep and max(map(size, [*a[apart], *b[apart]])) < max(map(size, b)) * tolerance
-            ):
-                return None
+            close = abs(b - a) < abs(b) * tolerance
+            if not close.all():
+                noise = abs(np.concatenate([a[~close], b[~close]]))
+                if not deep or not close.any() or not (noise < abs(b[close]).max() * tolerance).all():
+                    return None
             lost[key] = np.zeros_like(mask)
-            lost[key][mask] = apart
+            lost[key][mask] = ~close
     return lost
 
 

@@ -4,7 +4,7 @@ from ..derivations.errors import InputError
 
 
 class StageError(InputError):
-    """No unique equilibrium at `stage` (from 0). `player` (from 0) is set if one player's problem is not convex."""
+    """No unique equilibrium at `stage`. `player` is set if its problem is not convex. Both count from 0."""
 
     def __init__(self, message: str, stage: int = 0, player: int | None = None) -> None:
         super().__init__(message)
@@ -12,7 +12,7 @@ class StageError(InputError):
 
 
 class PrecisionError(InputError):
-    """The arithmetic gave out: an overflow, balls too wide, rationals too long. `stage` is where, if known."""
+    """The arithmetic gave out: an overflow, balls too wide, rationals too long. `stage` may say where."""
 
     def __init__(self, message: str, stage: int | None = None) -> None:
         super().__init__(message)

@@ -29,9 +29,10 @@ def evaluate(
 ) -> Values:
     """The values of a game, in float64 unless told otherwise.
 
-    With `digits`, they are `mpmath.mpf` numbers on which two working precisions agree, or with `certify`, which
-    balls enclose. Without, one pass runs in `arithmetic`: "float64", "mpmath", "exact", "balls", or an instance
-    such as `Balls(512)`. `gains` names more compensators, each N x m1 x m2, whose true costs are added to `cost`.
+    With `digits`, they are `mpmath.mpf` numbers on which two working precisions agree, or with `certify`,
+    which balls enclose. Without, one pass runs in `arithmetic`: "float64", "mpmath", "exact", "balls", or an
+    instance such as `Balls(512)`. `gains` names more compensators, each N x m1 x m2, whose true costs are
+    added to `cost`.
     """
     arithmetic = _named(arithmetic) if isinstance(arithmetic, str) else arithmetic
     if digits is None and not certify:
@@ -85,7 +86,7 @@ def _one_pass(
 
 
 def _ticker(progress: Progress | None, steps: int, rounds: int) -> Callable[[], None]:
-    """Counts steps towards `rounds` rounds of `steps`; the total grows if more rounds turn out to be needed."""
+    """Counts steps towards `rounds` rounds of `steps`; the total grows if more rounds are needed."""
     if progress is None:
         return lambda: None
     counter = count(1)

@@ -31,7 +31,7 @@ def load_game(path: str | Path) -> Game:
 
 
 def read_data(path: Path) -> Any:
-    """What such a file holds, as dicts, lists and arrays. Decimals in text stay strings, which keeps them exact."""
+    """What such a file holds, as dicts, lists and arrays. Decimals in text stay strings, and so exact."""
     suffix = path.suffix.lower()
     if suffix in (".mat", ".npz"):
         return _read_binary(path, _read_mat if suffix == ".mat" else _read_npz)

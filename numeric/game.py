@@ -14,7 +14,7 @@ from ..derivations.errors import InputError
 from .keys import SCALARS, Key, count_players, parse_key, unknown_key
 from .literals import Array, describe, exact_array, literal, quoted
 from .shapes import arrange
-from .stacking import Stacked, broken_assumptions, stack
+from .stacking import Assumptions, Stacked, judge_weights, stack
 
 MAX_HORIZON = 1_000_000
 UNNOTICED_ASYMMETRY, MAX_ASYMMETRY = 1e-6, 1e-3
@@ -24,13 +24,13 @@ UNNOTICED_ASYMMETRY, MAX_ASYMMETRY = 1e-6, 1e-3
 class Game:
     """Player i chooses u_i = -K_i x - offset_i to minimise
 
-        sum over k < N of discount^k (x'Qi x + ui'Ri ui + uj'Rij uj + 2 x'Wi ui + 2 ui'Mij uj + 2 qi'x + 2 ri'ui)
+        sum_k discount^k (x'Qi x + ui'Ri ui + uj'Rij uj + 2 x'Wi ui + 2 ui'Mij uj + 2 qi'x + 2 ri'ui)
         + discount^N (x'QiN x + 2 qiN'x),
 
     where the next state is A x + B1 u1 + B2 u2 + ... + drift. Build one with `Game.from_dict` or `load_game`.
 
-    `entries` holds read-only arrays of fractions with the axes (stage, row, column). A constant matrix has one
-    stage, and a vector is a column.
+    `entries` holds read-only arrays of fractions with the axes (stage, row, column). A constant matrix has
+    one stage, and a vector is a column.
     """
 
     N: int
@@ -85,7 +85,7 @@ class Game:
     @property
     def standard(self) -> bool:
         """Whether the weights meet the paper's Assumption 1, judged in float64."""
-        return not self._broken_assumptions
+        return not self.assumptions.broken
 
     @property
     def uncovered(self) -> str | None:
@@ -100,8 +100,8 @@ class Game:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         found = list(self.reading_notes)
-        if self._broken_assumptions:
-            found.append(f"the paper's assumptions do not hold: {'; '.join(self._broken_assumptions)}.")
+        if self.assumptions.broken:
+            found.append(f"the paper's assumptions do not hold: {'; '.join(self.assumptions.broken)}.")
         if self.rho is None and self.sigma0 is not None:
             found.append("sigma0 has no effect without rho: only the Nash values are computed.")
         if self.rho is not None and self.uncovered:
@@ -148,8 +148,10 @@ class Game:
         return stack({key: entries[name] for name, key in self.keys.items()}, self.n, self.m, self.affine)
 
     @cached_property
-    def _broken_assumptions(self) -> list[str]:
-        return broken_assumptions(self.stacked(exact=False))
+    def assumptions(self) -> Assumptions:
+        judged = judge_weights(self.stacked(exact=False))
+        tiny = (self.entries[name][abs(X) < 1e-300] for name, X in self.floats.items() if name[0] in "QRWM")
+        return Assumptions(judged.broken, judged.convex and not any(X.any() for X in tiny))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Game):
@@ -238,7 +240,7 @@ def _noise(data: Mapping[str, Any]) -> tuple[Fraction | None, Fraction | None]:
 
 def _symmetric(array: Array, name: str, notes: list[str]) -> Array:
     """The symmetric part of a weight, which gives the same cost. More than rounding is taken for a slip."""
-    if np.array_equal(array, array.mT):
+    if array.tolist() == array.mT.tolist():  # lists skip the comparison of identical objects
         return array
     halves = array.astype(float) / 2
     gaps = abs(halves - halves.mT) / np.maximum(abs(halves).max(axis=(1, 2), keepdims=True), 1e-300)

@@ -31,7 +31,7 @@ _OTHER_NAMES = {
 
 @dataclass(frozen=True)
 class Key:
-    """A matrix of the game. `player` pays the weight and `other` owns the input it weighs; both count from 0."""
+    """A matrix of the game. `player` pays the weight and `other` owns the input; both count from 0."""
 
     letter: str
     player: int = 0

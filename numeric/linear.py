@@ -27,7 +27,7 @@ def solve(G: Array, F: Array) -> Array:
 
 
 def pivots(matrix: Sequence[Sequence[Any]]) -> Iterator[Any]:
-    """The diagonal of D in L D L', from the lower triangle. All are positive just if the matrix is definite."""
+    """The diagonal of D in L D L', from the lower triangle. It is positive just if the matrix is."""
     rows = [list(row[: i + 1]) for i, row in enumerate(matrix)]
     while rows:
         (pivot,), *rows = rows

@@ -14,7 +14,7 @@ from ..derivations.errors import InputError
 
 Array = NDArray[Any]
 
-MAX_DIGITS = 1000
+MAX_SIZE, MAX_DIGITS = 2000, 1000
 MIN_EXPONENT, MAX_EXPONENT = -1000, 308
 
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
@@ -30,7 +30,7 @@ def quoted(value: object) -> str:
 
 
 def exact(value: Any, key: str) -> Fraction:
-    """A number as a fraction. A float stands for its shortest decimal, so 0.1 is 1/10 wherever it came from."""
+    """A number as a fraction. A float stands for its shortest decimal, so 0.1 is always 1/10."""
     if isinstance(value, bool | np.bool_):
         raise InputError(f"{key} holds {str(value).lower()}, where a number is needed.")
     if isinstance(value, Rational):
@@ -95,7 +95,9 @@ def exact_array(value: Any, key: str) -> Array:
             item = _matlab_rows(item, key)
         elif isinstance(item, np.ndarray):
             if item.dtype.kind in "fiu" and item.size and depth + item.ndim <= 3:
-                return item.shape, list(map(number, np.asarray(item).flat))
+                _require_size(item.shape, key)
+                distinct, places = np.unique(np.asarray(item).ravel(), return_inverse=True)
+                return item.shape, each(lambda x: exact(x, key), distinct)[places].tolist()
             item = item.tolist()
         elif not isinstance(item, str | np.generic) and hasattr(item, "tolist"):
             item = item.tolist()
@@ -103,7 +105,9 @@ def exact_array(value: Any, key: str) -> Array:
             return (), [number(item)]
         if not item or depth == 3:
             raise InputError(f"{key} is nested more than three deep." if item else f"{key} is empty.")
-        parts = [read(part, depth + 1) for part in item]
+        parts = [read(item[0], depth + 1)]
+        _require_size((len(item), *parts[0][0]), key)
+        parts += [read(part, depth + 1) for part in item[1:]]
         shape = max((shape for shape, _ in parts), key=len)
         for index, (own, numbers) in enumerate(parts):
             if own != shape and not len(numbers) == 1 == max(shape):
@@ -115,6 +119,12 @@ def exact_array(value: Any, key: str) -> Array:
 
     shape, numbers = read(value, 0)
     return np.fromiter(numbers, object, len(numbers)).reshape(shape)
+
+
+def _require_size(shape: tuple[int, ...], key: str) -> None:
+    """Only the stages may be more than MAX_SIZE. Checked before the slow reading of the numbers."""
+    if sum(size > MAX_SIZE for size in shape) > 1:
+        raise InputError(f"{key} is {describe(shape)}, past the limit of {MAX_SIZE} rows or columns.")
 
 
 def _matlab_rows(text: str, key: str) -> list[list[str]] | list[str]:

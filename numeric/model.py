@@ -1,7 +1,7 @@
 """The game as it is defined, for the independent witnesses: one step of the dynamics, and a player's costs.
 
-A signal is a linear map: an array whose columns give its dependence on some vector s, with `one` the map of the
-constant 1. A cost is then the matrix H of the quadratic form s'H s. Nothing here comes from a derivation.
+A signal is a linear map: an array whose columns give its dependence on some vector s, with `one` the map of
+the constant 1. A cost is then the matrix H of the quadratic form s'H s. Nothing here comes from a derivation.
 """
 
 from collections.abc import Sequence
@@ -73,7 +73,7 @@ class Model:
     def terms(
         self, player: int, k: int, x: Array, u: Sequence[Array], one: Array
     ) -> list[tuple[Array, Array]]:
-        """Pairs (a, b) whose products a'b add up to the player's undiscounted cost at stage k, which may be N."""
+        """Pairs (a, b) whose products a'b add up to the player's undiscounted cost at a stage k <= N."""
         pairs = []
         for name, key in self.game.keys.items():
             if key.player == player and key.letter in set("QRWMqr") and key.terminal == (k == self.game.N):

@@ -1,10 +1,10 @@
 """The feedback Nash equilibrium, by the derived backward step.
 
 Each player's first-order condition is its own rows of G K = F, with G and F formed from its own weights and
-value. With D[i] the diagonal matrix that keeps those rows, the stage system is sum(D[i] G[i]) K = sum(D[i] F[i]).
+value. With D[i] the diagonal matrix that keeps those rows, the stage system is sum(D[i] G[i]) K = sum(D[i]
+F[i]).
 """
 
-import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, reduce
@@ -14,7 +14,7 @@ import numpy as np
 from ..derivations.kernel.terms import Term, number, symbol, zero
 from ._temporary import formulas
 from .arithmetic import Arithmetic, Matrix, Undecided
-from .compiler import Program, compile_terms, premultiply, substitute
+from .compiler import Program, compile_terms, factored_sum, premultiply, substitute
 from .errors import PrecisionError, StageError
 from .stages import Problem, Results, Schedule
 
@@ -35,6 +35,7 @@ def solve_nash(problem: Problem, arithmetic: Arithmetic, tick: Callable[[], None
     sizes = {"n": form.A.shape[-1], "m": form.B.shape[-1]}
     system, update = (program.bind(arithmetic, schedule.fixed, sizes) for program in programs)
     names = [f"P#{i}" for i in range(len(form.inputs))]
+    doubtful = [] if problem.convex and not arithmetic.rigorous else list(enumerate(form.inputs))
 
     gains, loops, values = [], [], [[arithmetic.matrices(QN)[0] for QN in form.QN]]
     for k in reversed(range(problem.N)):
@@ -42,7 +43,7 @@ def solve_nash(problem: Problem, arithmetic: Arithmetic, tick: Callable[[], None
         given.update(zip(names, values[-1], strict=True))
         try:
             G, F = system(**given)
-            for i, own in enumerate(form.inputs):
+            for i, own in doubtful:
                 if not arithmetic.definite(G, own):
                     raise _not_convex(problem, arithmetic, k, i)
             K = arithmetic.solve(G, F)
@@ -106,7 +107,7 @@ def _programs(has_W: tuple[bool, ...], fixed: frozenset[str]) -> tuple[Program, 
             own["gamma"] = number(1)
         systems.append([premultiply(symbol(f"D#{i}", m, m), substitute(side, own)) for side in (G, F)])
         updates.append(substitute(P, own))
-    sides = [reduce(operator.add, parts) for parts in zip(*systems, strict=True)]
+    sides = [reduce(factored_sum, parts) for parts in zip(*systems, strict=True)]
     return compile_terms(sides, fixed), compile_terms(updates, fixed)
 
 

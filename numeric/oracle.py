@@ -1,7 +1,7 @@
-"""The first witness: every signal is a linear map of the stacked innovations, and moments are read off the maps.
+"""The first witness: each signal is a linear map of the stacked innovations, and moments are read off it.
 
-The maps act on s = (1, sigma_w w[1], ..., sigma_w w[N]). There is no recursion for a moment, a value or a gain,
-so time and memory grow with N^2 or faster.
+The maps act on s = (1, sigma_w w[1], ..., sigma_w w[N]). There is no recursion for a moment, a value or a
+gain, so time and memory grow with N^2 or faster.
 """
 
 from dataclasses import dataclass
@@ -51,14 +51,14 @@ def oracle(game: Game, values: Values, L: Any = None) -> Moments:
         mean, dx, du, z = (x - nominal)[..., 0], x[..., 1:], du[..., 1:], z[..., 1:]
         moments = [a @ b.mT * variance for a, b in ((du, du), (dx, dx), (dx, du), (z, z), (dx[:-1], z))]
     mean, Phi, Sigma, C, Psi, Gamma, cost, dx, du = map(model.export, (mean, *moments, cost, dx, du))
-    return Moments(mean, Phi, Sigma, C, Psi, Gamma, cost[0], dx, du, cost[1])
+    return Moments(mean, Phi, Sigma, C, Psi, Gamma, cost.item(0), dx, du, cost.item(1))
 
 
 def oracle_gains(game: Game, values: Values) -> tuple[Array, Array]:
     """The paper's gains and the optimal ones, each by least squares.
 
-    The first makes L[k] z[k] the best linear fit to -K1[k] dx[k], with dx uncompensated. The second minimises the
-    expected cost, a quadratic in all the entries of L[2], ..., L[N-1] together.
+    The first makes L[k] z[k] the best linear fit to -K1[k] dx[k], with dx uncompensated. The second minimises
+    the expected cost, a quadratic in all the entries of L[2], ..., L[N-1] together.
     """
     model, N, (m1, m2) = Model(game, values), game.N, game.m[:2]
     with model.working():
@@ -69,7 +69,7 @@ def oracle_gains(game: Game, values: Values) -> tuple[Array, Array]:
             for k in range(2, N):
                 frozen[k] = linear.solve(z[k] @ z[k].T, z[k] @ (-model.K[0][k] @ x[k]).T).T
 
-            # Player 1 adds v to its inputs: the cost is v'H v + 2 v'g s + constant, and v = -L z is linear in L.
+            # If player 1 adds v = -L z to its inputs, its cost is v'H v + 2 v'g s + constant.
             size, width = N * m1, one.shape[1]
             both = model.basis(size + width)
             _, pairs = _play(model, one @ both[size:], du @ both[size:], both[:size].reshape(N, m1, -1))
@@ -83,7 +83,7 @@ def oracle_gains(game: Game, values: Values) -> tuple[Array, Array]:
 
 
 def best_response(game: Game, values: Values, player: int, stage: int = 0) -> tuple[Array, Array]:
-    """A player's best gain K and its value P at a stage, while the others keep to their strategies in `values`.
+    """A player's best gain K and its value P at a stage, while the others play as in `values`.
 
     All its inputs from that stage on are chosen at once, as one quadratic programme. In an affine game the
     constant is a last state: K is [K, offset], and P is [[P, p], [p', c]].
@@ -120,7 +120,7 @@ def _signals(model: Model) -> tuple[Array, Array, Array, Any]:
 def _play(
     model: Model, one: Array, du: Array, added: Array | None
 ) -> tuple[Array, list[tuple[Array, Array]]]:
-    """The states, and the terms of player 1's cost, when `added` and `du` disturb the inputs of players 1 and 2."""
+    """The states, and the terms of player 1's cost, when player 1 adds `added` and player 2 adds `du`."""
     x, pairs, N = [model.at("x0") @ one], [], model.game.N
     for k in range(N + 1):
         u = []

@@ -17,8 +17,8 @@ from .values import Precision
 def written(value: Any, digits: int | None) -> Any:
     """Numbers, arrays and collections of them as JSON data.
 
-    An mpmath number becomes a decimal string of `digits` digits. With no `digits` it becomes a float, unless it is
-    outside float64's range. A fraction becomes a string such as "101/48".
+    An mpmath number becomes a decimal string of `digits` digits. With no `digits` it becomes a float, unless
+    it is outside float64's range. A fraction becomes a string such as "101/48".
     """
     if isinstance(value, Mapping):
         return {name: written(part, digits) for name, part in value.items()}
@@ -54,10 +54,10 @@ def assurance(precision: Precision) -> str:
     """One sentence on how far the values can be relied on."""
     digits, bits = precision.digits, precision.bits
     return {
-        "agreed": f"Two working precisions agree on {digits} digits of every value (the higher has {bits} bits).",
+        "agreed": f"Two working precisions agree on {digits} digits of every value ({bits} bits).",
         "certified": f"Certified: balls of {bits} bits enclose {digits} digits of every value, "
         f"and each 0 to {digits} decimal places.",
         "enclosed": f"Every value is a ball of {bits} bits that holds the true one.",
         "exact": "Every value is an exact fraction.",
-        "unchecked": f"One pass in {precision.arithmetic}: no digit has been checked. Use --digits to check them.",
+        "unchecked": f"One pass in {precision.arithmetic}: no digit has been checked. --digits checks them.",
     }[precision.guarantee]

@@ -1,7 +1,7 @@
 """Work spread over any executor, with results that do not depend on how."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future
 from typing import TypeVar
 
@@ -11,7 +11,7 @@ Result = TypeVar("Result")
 
 def ordered_map(
     function: Callable[[Item], Result], items: Iterable[Item], executor: Executor | None, ahead: int = 256
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """`map`, with at most `ahead` tasks out at a time. Those still out are cancelled if the caller stops."""
     if executor is None:
         yield from map(function, items)

@@ -29,8 +29,8 @@ def pose(game: Game, exact: bool, gains: Mapping[str, Any] | None = None) -> Pro
     """The game as the recursions take it, with exact entries or float64 ones."""
     if (size := result_size(game)) > (limit := MAX_OBJECTS if exact else MAX_FLOATS):
         raise InputError(
-            f"{game.source}: with N = {game.N:,} and A of order {game.n}, the values hold {size:,} numbers, past "
-            f"the limit of {limit:,}{' beyond float64' if exact else ''}. Shorten the horizon."
+            f"{game.source}: with N = {game.N:,} and A of order {game.n}, the values hold {size:,} numbers, "
+            f"past the limit of {limit:,}{' beyond float64' if exact else ''}. Shorten the horizon."
         )
     noise = None
     if game.rho is not None and game.players > 1:
@@ -41,7 +41,8 @@ def pose(game: Game, exact: bool, gains: Mapping[str, Any] | None = None) -> Pro
         raise InputError(f"{game.source}: gains L have no cost here: {game.uncovered or 'rho is missing'}.")
     given = {name: exact_gains(game, L, name) for name, L in (gains or {}).items()}
     discount = None if game.discount == 1 else game.discount
-    return Problem(game.N, game.stacked(exact), discount, noise, compensated, given, game.source)
+    form, convex = game.stacked(exact), game.assumptions.convex
+    return Problem(game.N, form, discount, noise, compensated, given, game.source, convex)
 
 
 def exact_gains(game: Game, L: Any, name: str = "L") -> Array:
@@ -59,7 +60,7 @@ def exact_gains(game: Game, L: Any, name: str = "L") -> Array:
 
 
 def compute(problem: Problem, arithmetic: Arithmetic, tick: Callable[[], None]) -> Results:
-    """Every value, in the arithmetic's own numbers. `tick` is called `problem.passes` times for each stage."""
+    """Every value, in the arithmetic's own numbers. `tick` is called `problem.passes` times a stage."""
     with arithmetic.working():
         nash = solve_nash(problem, arithmetic, tick)
         results = nash_results(problem, arithmetic, nash)

@@ -6,9 +6,7 @@ import numpy as np
 
 from ..derivations.errors import InputError
 from .keys import Key
-from .literals import Array, describe
-
-MAX_SIZE = 2000
+from .literals import MAX_SIZE, Array, describe
 
 
 def arrange(
@@ -63,8 +61,6 @@ def _order(array: Array, name: str, N: int) -> int:
             raise InputError(
                 f"{name} is {describe(shape)}, but it must be square, or N = {N} square matrices."
             )
-    if order > MAX_SIZE:
-        raise InputError(f"{name} is {order} x {order}, past the limit of {MAX_SIZE}.")
     return order
 
 

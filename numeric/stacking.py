@@ -12,12 +12,12 @@ import numpy as np
 from .keys import Key
 from .literals import Array
 
-_ROUNDING = 1e-12
+_ROUNDING, _WIDE_MARGIN = 1e-12, 1e-8
 
 
 @dataclass(frozen=True)
 class Stacked:
-    """Each array has the axes (stage, ..., row, column), with one stage if it is constant. W[i] is None for 0."""
+    """Arrays have the axes (stage, ..., row, column), with one stage if constant. W[i] is None for 0."""
 
     A: Array
     B: Array
@@ -89,30 +89,39 @@ def stack(entries: Mapping[Key, Array], n: int, m: Sequence[int], affine: bool) 
     )
 
 
-def broken_assumptions(form: Stacked) -> list[str]:
-    """Where the float64 weights of one game break Assumption 1: Qi, QiN >= 0 and Ri > 0."""
-    found, x = [], slice(0, form.n)
+@dataclass(frozen=True)
+class Assumptions:
+    broken: tuple[str, ...]
+    """Where the weights break the paper's Assumption 1: Qi, QiN >= 0 and Ri > 0."""
+    convex: bool
+    """Whether they meet it by a wide margin. Then every P is semidefinite and every stage problem convex."""
+
+
+def judge_weights(form: Stacked) -> Assumptions:
+    """Judges the float64 weights of one game."""
+    broken, least, x = [], [], slice(form.n)
     for i, own in enumerate(form.inputs, start=1):
         Q, R, W, QN = form.Q[i - 1][:, x, x], form.R[i - 1], form.W[i - 1], form.QN[i - 1][:, x, x]
-        broken = [
-            f"{name} is not positive semidefinite"
-            for name, X in ((f"Q{i}", Q), (f"Q{i}N", QN))
-            if _least_eigenvalue(X) < -_ROUNDING
-        ]
-        if _least_eigenvalue(R[:, own, own]) < _ROUNDING:
-            broken.append(f"R{i} is not positive definite")
         whole = R
         if W is not None:
             Q, W, R = (np.broadcast_to(X, (max(map(len, (Q, W, R))), *X.shape[1:])) for X in (Q, W[:, x], R))
             whole = np.block([[Q, W], [W.mT, R]])
-        if not broken and _least_eigenvalue(whole) < -_ROUNDING:
-            broken.append(f"player {i}'s cross weights make its stage cost indefinite")
-        found += broken
-    return found
+        margins = {f"Q{i}": _least_eigenvalue(Q), f"Q{i}N": _least_eigenvalue(QN)}
+        found = [
+            f"{name} is not positive semidefinite" for name, value in margins.items() if value < -_ROUNDING
+        ]
+        if _least_eigenvalue(R[:, own, own]) < _ROUNDING or not R[:, own, own].any(axis=2).all():
+            found.append(f"R{i} is not positive definite")
+        least += [*margins.values(), _least_eigenvalue(whole)]
+        if not found and least[-1] < -_ROUNDING:
+            found.append(f"player {i}'s cross weights make its stage cost indefinite")
+        broken += found
+    return Assumptions(tuple(broken), not broken and min(least) > _WIDE_MARGIN)
 
 
 def _least_eigenvalue(X: Array) -> float:
-    """Over all stages, after scaling the diagonal to 1, so that the units of the variables do not matter."""
+    """Over all stages, with zero rows left out and the diagonal scaled to 1, so that units do not matter."""
+    X = X + np.eye(X.shape[1]) * ~X.any(axis=2, keepdims=True)
     root = np.sqrt(abs(np.diagonal(X, axis1=1, axis2=2)))
     root[root == 0] = 1e-150
     with np.errstate(over="ignore"):

@@ -10,7 +10,7 @@ from .literals import Array
 from .stacking import Stacked
 
 Results = dict[tuple[str, int | str | None], Array]
-"""Arrays under a key of `Values` and a player or a policy, if the key has them. The first axis is the stage."""
+"""Arrays under a key of `Values` and its player or policy, if any. The first axis is the stage."""
 
 Progress = Callable[[int, int], None]
 """Is told how much work is done, and how much there is."""
@@ -18,7 +18,7 @@ Progress = Callable[[int, int], None]
 
 @dataclass(frozen=True)
 class Noise:
-    """The deviation's scalars, as an arithmetic's `scalar` takes them. `predictable` is 0 if rho sigma0 is, else 1."""
+    """The deviation's scalars, for an arithmetic's `scalar`. `predictable` is 0 if rho sigma0 is, else 1."""
 
     rho: Any
     variance: Any
@@ -36,6 +36,8 @@ class Problem:
     compensated: bool
     gains: Mapping[str, Array]
     source: str
+    convex: bool = False
+    """Whether the weights alone show that every stage problem is convex."""
 
     @property
     def passes(self) -> int:
@@ -44,7 +46,7 @@ class Problem:
 
 
 class Schedule:
-    """Named matrices in an arithmetic, apart into those that stay `fixed` and those that change with the stage."""
+    """Named matrices in an arithmetic: those that stay `fixed`, and those that change with the stage."""
 
     def __init__(self, arithmetic: Arithmetic, arrays: Mapping[str, Array], **scalars: Any) -> None:
         matrices = {name: arithmetic.matrices(array) for name, array in arrays.items()}

@@ -20,7 +20,7 @@ MAX_POINTS = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """The expected costs at one rho and sigma0, the part of them that the deviation causes, and any simulation."""
+    """The expected costs at one rho and sigma0, the deviation's part in them, and any simulation."""
 
     rho: Fraction
     sigma0: Fraction
@@ -43,7 +43,8 @@ def sweep(
 ) -> tuple[Point, ...]:
     """One point for each sigma0 and, within it, each rho; in float64 unless `digits` is given.
 
-    Every point's simulation uses the same seed. So curves are smooth, and a point does not depend on the grid.
+    Every point's simulation uses the same seed. So curves are smooth, and a point does not depend on the
+    grid.
     """
     rhos, sigma0s = list(rhos), list(sigma0s)
     if game.uncovered:

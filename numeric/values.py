@@ -6,7 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
-from .literals import Array
+import numpy as np
+
+from .arithmetic import Float64
+from .literals import Array, each
 from .stages import Results
 
 
@@ -33,9 +36,9 @@ class Precision:
 class Values:
     """Arrays whose first axis is the stage; tuples run over the players. What a game does not define is None.
 
-    Player i plays -K[i][k] x - offset[i][k], and its cost from stage k on is x'P[i][k] x + 2 p[i][k]'x + c[i][k].
-    `value[i]` is that cost at x0. `cost` is player 1's expected cost under each compensator, and `increment` is
-    the part of it that the deviation causes.
+    Player i plays -K[i][k] x - offset[i][k], and its cost from stage k on is x'P[i][k] x + 2 p[i][k]'x +
+    c[i][k]. `value[i]` is that cost at x0. `cost` is player 1's expected cost under each compensator, and
+    `increment` is the part of it that the deviation causes.
     """
 
     precision: Precision
@@ -68,6 +71,20 @@ class Values:
             else:
                 groups.setdefault(name, {})[member] = array
         return Values(precision, warnings, **groups)
+
+    def rounded(self) -> Values:
+        """These values in float64, where one beyond its range becomes infinite."""
+
+        def convert(value: Any) -> Any:
+            if isinstance(value, Mapping):
+                return {name: convert(part) for name, part in value.items()}
+            if isinstance(value, tuple):
+                return tuple(map(convert, value))
+            if isinstance(value, np.ndarray):
+                return each(Float64().scalar, value).astype(float) if value.dtype == object else value
+            return Float64().scalar(value)
+
+        return Values(Precision("unchecked", Float64.name), self.warnings, **convert(self.to_dict()))
 
     def to_dict(self) -> dict[str, Any]:
         """The values that are defined, under the keys of `lqproof eval --json`."""

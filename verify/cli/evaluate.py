@@ -131,7 +131,7 @@ def aligned(rows: Sequence[Sequence[str]], labelled: bool = False) -> list[str]:
 
 
 def percent_change(cost: Any, increment: Any, policy: str) -> float | None:
-    """Of a policy's cost from that of no compensation. It is taken between increments, where nothing cancels."""
+    """Of a policy's cost from no compensation's. Taken between increments, so the nominal cost drops out."""
     return float(100 * (increment[policy] - increment["nash"]) / abs(cost["nash"])) if cost["nash"] else None
 
 

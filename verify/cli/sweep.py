@@ -195,7 +195,7 @@ def _figure(points: Sequence[Point]) -> dict[str, Any]:
         axes = {"title": f"{symbols[across]} = {float(level):g}", "x_label": symbols[along]}
         panels.append(axes | {"y_label": "player 1's expected cost", "series": series})
         if level == levels[-1]:
-            panels.append(axes | {"y_label": "change from no compensation (%)", "series": changes})
+            panels.append(axes | {"y_label": "change in cost (%)", "series": changes})
     return {"id": "sweep", "title": "Expected cost under each compensator", "panels": panels}
 
 

@@ -1,0 +1,150 @@
+"""Runs each benchmark beside its baseline, and prints the ratio of their times and the peak memory.
+
+    python benchmarks/run.py [WORD ...]      only the rows whose names hold one of these words
+
+Each side runs in a fresh process, with BLAS on one thread. Its time is the least CPU time of its repeats.
+The exit status is 1 if a target is missed.
+"""
+
+import importlib.util
+import math
+import multiprocessing
+import os
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+Side = tuple[Any, ...]
+"""The name of a function in workloads.py, and its arguments."""
+
+SECONDS, ROUNDS, LONG = 1.0, 3, 10.0
+
+
+@dataclass(frozen=True)
+class Row:
+    """The target is a time of at most `ratio` times the baseline's."""
+
+    name: str
+    ours: Side
+    baseline: Side
+    ratio: float
+    megabytes: float = math.inf
+    memory_ratio: float = math.inf
+    needs: str = "numpy"
+
+
+@dataclass(frozen=True)
+class Measurement:
+    seconds: float
+    peak: float
+    growth: float
+    """Megabytes, as is the peak: what the first call added to the process."""
+    answer: float | None
+
+
+_IMPORTS = "import sympy, scipy.linalg, matplotlib.pyplot"
+ROWS = (
+    Row("50 checked digits, n = 3 / mpmath", ("nash", 100, 3, 50), ("mpmath_loop", 100, 3), 1 / 8),
+    Row("50 checked digits, n = 20 / mpmath", ("nash", 100, 20, 50), ("mpmath_loop", 100, 20), 1 / 8),
+    Row("50 certified digits, n = 3 / mpmath", ("nash", 100, 3, 50, True), ("mpmath_loop", 100, 3), 1 / 2),
+    Row(
+        "one float64 game / quantecon",
+        ("nash", 9),
+        ("float_solver", "lifted_nnash"),
+        1 / 5,
+        needs="quantecon",
+    ),
+    Row("one float64 game / NumPy loop", ("nash", 9), ("float_solver", "numpy_loop"), 1.5),
+    Row("batch of 10,000 / NumPy loop", ("batch", 10_000), ("looped_batch", 10_000), 1 / 8),
+    Row("Monte Carlo, 1e6 trials / normals", ("monte_carlo", 10**6), ("normals", 10**6), 3, megabytes=200),
+    Row("Monte Carlo, 1e7 trials / normals", ("monte_carlo", 10**7), ("normals", 10**7), 3, megabytes=200),
+    Row(
+        "horizon 10,000 / 1,000, float64",
+        ("all_values", 10_000, None),
+        ("all_values", 1000, None),
+        12,
+        memory_ratio=12,
+    ),
+    Row(
+        "horizon 10,000 / 1,000, 50 digits",
+        ("all_values", 10_000, 50),
+        ("all_values", 1000, 50),
+        12,
+        memory_ratio=12,
+    ),
+    Row("lqproof verify / imports", ("command", "verify"), ("python", _IMPORTS), 15),
+    Row("lqproof --help / import sympy", ("command", "--help"), ("python", "import sympy"), 1),
+)
+
+
+def measure(side: Side) -> Measurement:
+    import workloads
+
+    name, *arguments = side
+    external = name in ("command", "python")
+    who = resource.RUSAGE_CHILDREN if external else resource.RUSAGE_SELF
+
+    def clock() -> float:
+        return sum(resource.getrusage(who)[:2]) if external else time.process_time()
+
+    def peak() -> float:
+        return resource.getrusage(who).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+    workloads.all_values(3, 20)()  # so that deriving the formulas, once a process, is not counted as growth
+    work, before, times, first = getattr(workloads, name)(*arguments), peak(), [], None
+    while sum(times) < SECONDS:
+        start = clock()
+        answer = work()
+        times.append(clock() - start)
+        first = first or (peak(), peak() - before, float(answer) if hasattr(answer, "__float__") else None)
+        del answer
+    assert first
+    return Measurement(min(times), *first)
+
+
+def compare(row: Row) -> tuple[Measurement, Measurement]:
+    """The sides take turns, so that a change in the machine's load meets both."""
+    found: tuple[list[Measurement], list[Measurement]] = [], []
+    for _ in range(ROUNDS):
+        for side, results in zip((row.ours, row.baseline), found, strict=True):
+            if not results or results[0].seconds < LONG:
+                with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+                    results.append(fresh.submit(measure, side).result())
+    ours, baseline = (min(results, key=lambda result: result.seconds) for results in found)
+    if ours.answer and baseline.answer and not math.isclose(ours.answer, baseline.answer, rel_tol=1e-9):
+        raise SystemExit(f"{row.name}: the answers differ, {ours.answer} and {baseline.answer}")
+    return ours, baseline
+
+
+def speed(ratio: float) -> str:
+    return f"{1 / ratio:.3g}x faster" if ratio < 1 else f"{ratio:.3g}x the time"
+
+
+def main(words: list[str]) -> int:
+    os.environ.update(
+        dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
+    )
+    rows = [row for row in ROWS if not words or any(word.lower() in row.name.lower() for word in words)]
+    if not rows:
+        raise SystemExit("No row has such a name. The rows are:\n" + "\n".join(row.name for row in ROWS))
+    line, missed = "{:<37}{:>11}{:>11}{:>16}{:>15}{:>9}  {}".format, False
+    print(line("work / baseline", "ms", "baseline", "ratio", "target", "peak MB", ""), flush=True)
+    for row in rows:
+        if importlib.util.find_spec(row.needs) is None:
+            print(f'{row.name:<37}  skipped: pip install ".[{row.needs}]"')
+            continue
+        ours, baseline = compare(row)
+        ratio, memory = ours.seconds / baseline.seconds, ours.growth / max(baseline.growth, 1)
+        met = ratio <= row.ratio and ours.peak <= row.megabytes and memory <= row.memory_ratio
+        missed |= not met
+        note = ("met" if met else "MISSED") + f", {memory:.3g}x the memory" * (row.memory_ratio < math.inf)
+        times = (f"{1000 * side.seconds:,.{3 if side.seconds < 0.01 else 0}f}" for side in (ours, baseline))
+        print(line(row.name, *times, speed(ratio), speed(row.ratio), f"{ours.peak:.0f}", note), flush=True)
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

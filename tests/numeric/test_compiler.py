@@ -1,0 +1,73 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from random_games import ONES
+
+from lqproof.derivations.kernel.terms import identity, inv, norm, number, symbol, trace, zero
+from lqproof.numeric import Exact, Float64, Game, deviation, evaluate, linear
+from lqproof.numeric.compiler import compile_terms, factored_sum, premultiply, substitute
+
+n = ("n",)
+X, Y, Z, v, s = symbol("X", n, n), symbol("Y", n, n), symbol("Z", n, n), symbol("v", n), symbol("s")
+
+
+def value(term, seed=0, fixed=frozenset()):
+    random = np.random.default_rng(seed)
+    given = {name: random.standard_normal((3, 3)) for name in "XYZ"} | {
+        "v": random.standard_normal((3, 1)),
+        "s": 1.5,
+    }
+    function = compile_terms([term], fixed).bind(Float64(), {name: given[name] for name in fixed}, {"n": 3})
+    return function(**{name: x for name, x in given.items() if name not in fixed})[0], given
+
+
+@given(st.integers(0, 100), st.frozensets(st.sampled_from("XYZvs")))
+def test_a_compiled_term_has_the_value_that_numpy_gives(seed, fixed):
+    term = (
+        inv(X) @ Y - Z @ inv(X).T + Y @ inv(Z) + (v.T @ X @ v) * identity(n) - (inv(s) * trace(Y)) * Z + 2 * X
+    )
+    ours, g = value(term, seed, fixed)
+    x, y, z, w, inverse = g["X"], g["Y"], g["Z"], g["v"], np.linalg.inv
+    expected = inverse(x) @ y - z @ inverse(x).T + y @ inverse(z) + w.T @ x @ w * np.eye(3)
+    assert np.allclose(ours, expected - np.trace(y) / 1.5 * z + 2 * x)
+
+
+def test_common_and_constant_parts_are_computed_once():
+    program = compile_terms([inv(X @ Y) @ Z + X @ Y, inv(X @ Y) @ Z], frozenset("XY"))
+    assert [step[1] for step in program.before] == ["mul"]
+    assert [step[1] for step in program.steps] == ["solve", "add"]
+
+
+def test_rewriting_keeps_the_value():
+    first, second = Y + s * (X.T @ Y @ Z) - inv(Y) @ X, Z + s * (Y @ Z) - X
+    assert np.allclose(value(premultiply(Z, first))[0], value(Z @ first)[0])
+    assert np.allclose(value(factored_sum(first, second))[0], value(first + second)[0])
+    assert substitute(X + s * (Y @ Z) - Z.T @ X, {"X": zero(n, n), "s": number(1)}) == Y @ Z
+
+
+def test_what_cannot_be_evaluated_is_refused():
+    with pytest.raises(ValueError, match="norm"):
+        compile_terms([norm(X)])
+
+
+def test_the_values_follow_the_derived_formula(monkeypatch):
+    game = Game.from_dict(ONES)
+    assert evaluate(game, Exact()).Phi[1] == Fraction(3, 4)
+    changed = {**deviation.formulas(), "variance": symbol("sigma0")}
+    monkeypatch.setattr(deviation, "formulas", lambda: changed)
+    monkeypatch.setattr(deviation, "_program", deviation._program.__wrapped__)
+    assert evaluate(game, Exact()).Phi[1] == 1
+
+
+@given(st.integers(1, 6), st.integers(0, 100))
+def test_elimination_agrees_with_lapack(size, seed):
+    G, F = np.random.default_rng(seed).standard_normal((2, 5, size, size))
+    G[:, 0, 0] *= size == 1  # forces a swap
+    assert np.allclose(
+        linear.solve(G.transpose(1, 2, 0), F.transpose(1, 2, 0)).transpose(2, 0, 1), np.linalg.solve(G, F)
+    )
+    S = F[0] @ F[0].T + np.eye(size)
+    assert np.allclose(list(linear.pivots(S)), np.diag(np.linalg.cholesky(S)) ** 2)
