@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ._temporary import formulas
+from ..derivations.paper import formulas
 from .arithmetic import Arithmetic, Matrix
 from .compiler import Program, compile_terms, constant
 from .nash import Equilibrium

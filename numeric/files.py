@@ -26,7 +26,7 @@ MAX_NUMBERS = 20_000_000
 def load_game(path: str | Path) -> Game:
     """The game in a .toml, .json, .mat or .npz file."""
     path = Path(path)
-    stage_last = {".mat": True, ".npz": None}.get(path.suffix.lower(), False)
+    stage_last = {".mat": True, ".toml": False}.get(path.suffix.lower())  # MATLAB users write JSON too
     return Game.from_dict(_unwrapped(read_data(path)), str(path), stage_last)
 
 

@@ -47,6 +47,7 @@ class Game:
         """The game with these keys. `source` names it in messages.
 
         `stage_last` says where the stage is in an array that could be read either way, such as N x N x N.
+        None means first, with a warning.
         """
         try:
             return _read(data, source, stage_last)

@@ -12,7 +12,7 @@ from functools import lru_cache, reduce
 import numpy as np
 
 from ..derivations.kernel.terms import Term, number, symbol, zero
-from ._temporary import formulas
+from ..derivations.paper import formulas
 from .arithmetic import Arithmetic, Matrix, Undecided
 from .compiler import Program, compile_terms, factored_sum, premultiply, substitute
 from .errors import PrecisionError, StageError

@@ -14,8 +14,8 @@ def arrange(
 ) -> tuple[dict[Key, Array], list[str]]:
     """Each array with the axes (stage, row, column), and warnings. A constant matrix has one stage.
 
-    An array such as N x N x N can be read with its stage first or last. `stage_last` is the convention of the
-    place it came from, or None if that has none.
+    An array such as N x N x N can be read with its stage first or last. It is read with the stage last if
+    `stage_last` is true. Unless the other arrays bear that out, or `stage_last` is False, a warning says so.
     """
     n = _order(arrays[Key("A")], "A", N)
     m = [_order(arrays[key := Key("R", i, i)], key.name(players), N) for i in range(players)]
@@ -33,14 +33,12 @@ def arrange(
             last, shape = bool(stage_last), describe(arrays[key].shape)
             here, there = ("last", "first") if last else ("first", "last")
             if (not last) in plain and last not in plain:
-                if stage_last is not None:
-                    raise InputError(
-                        f"{key.name(players)} is {shape}, so its stage could be the first axis or the last. "
-                        f"This format has it {here}, but {plain[not last].name(players)} has it {there}. "
-                        f"Give every array with the stage {here}, or as a list or cell array of matrices."
-                    )
-                last = True
-            elif stage_last is not False and last not in plain:
+                raise InputError(
+                    f"{key.name(players)} is {shape}, so its stage could be the first axis or the last. "
+                    f"This format has it {here}, but {plain[not last].name(players)} has it {there}. "
+                    f"Give every array with the stage {here}, or as a list or cell array of matrices."
+                )
+            if stage_last is not False and last not in plain:
                 warnings.append(f"{key.name(players)} is {shape}; its {here} axis was read as the stage.")
         result[key] = found[last]
     return result, warnings
