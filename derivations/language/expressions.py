@@ -286,6 +286,8 @@ def _call(reading: Reading, node: Node, bound: Bindings) -> Draft:
     )
     if name == "diff":
         return _gradient(reading, X, node, bound)
+    if name == "norm":
+        reading.any_size.append(X)
     if name == "sqrt":
         _scalar(reading, X, node.at, "the argument of sqrt")
     if name in ("inv", "trace"):

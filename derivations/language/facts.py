@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import count, pairwise
+from itertools import pairwise
 
 from ..kernel import terms
 from ..kernel.statements import Clause, Fact
 from ..kernel.terms import ONE, Term
 from .expressions import expression, same_shape, square
-from .reading import Draft, Reading, limited
+from .reading import Reading, limited
 from .scope import Scope
-from .sizes import Unknown
 from .stages import Affine
 from .syntax import Node
 from .tokens import Misread
@@ -33,7 +32,7 @@ def read_clauses(scope: Scope, node: Node) -> tuple[Clause, ...]:
 def read_term(scope: Scope, node: Node) -> Term:
     reading = Reading(scope, before=node.at)
     X = expression(reading, node, {})
-    reading.shift_to_start()
+    reading.shift_to_start(scope.variables)
     reading.require_sizes()
     term = X.build()
     scope.extent(term, node.at)
@@ -49,7 +48,7 @@ def _clause(scope: Scope, node: Node) -> list[Clause]:
         reading = Reading(scope, before=node.at)
         facts = _chain(reading, chain, guard=False)
         given = [fact for guard in guards for fact in _chain(reading, guard, guard=True)]
-        reading.shift_to_start()
+        reading.shift_to_start(scope.aliases)
         reading.require_sizes()
         conditions = tuple(build() for build in given)
         clauses += [Clause(build(), conditions) for build in facts]
@@ -77,7 +76,7 @@ def _chain(reading: Reading, node: Node, guard: bool) -> list[Callable[[], Fact]
                 facts.append(_between_stages(reading, a, relation.text, b))
         else:
             facts.append(lambda X=X, Y=Y, relation=relation: Fact(X.build(), relation.text, Y.build()))
-    _any_size(reading, drafts[0])
+    reading.any_size.append(drafts[0])
     return facts
 
 
@@ -109,18 +108,5 @@ def _property(reading: Reading, node: Node) -> Callable[[], Fact]:
         )
     name, X = node.parts[0].text, expression(reading, node.parts[1], {})
     square(reading, X, node.at, name)
-    _any_size(reading, X)
+    reading.any_size.append(X)
     return lambda: has_property(X.build(), name)
-
-
-def _any_size(reading: Reading, X: Draft) -> None:
-    """A fact made of `I` and `0` alone, such as `I > 0`, is about every size."""
-    sizes = reading.sizes
-    if not sizes.settle():
-        return
-    rows, cols = sizes.resolve(X.rows), sizes.resolve(X.cols)
-    if len(rows) == 1 == len(cols) and isinstance(rows[0], Unknown) and isinstance(cols[0], Unknown):
-        names = (f"n{i or ''}" for i in count())
-        taken = {*reading.scope.dimensions, *reading.scope.places}
-        size = (next(name for name in names if name not in taken),) if rows == cols else ONE
-        sizes.align([rows, cols], [size, size])

@@ -94,7 +94,7 @@ class Translation:
         raise InputError(f"{fact} is not a relation. Build one with eq, le, lt, ge, gt or invertible.")
 
     def text(self, expression: Any) -> str:
-        """An expression as text, in which every part that is not one word has brackets."""
+        """An expression as text, in which every factor that is not one word has brackets."""
         x: Any = value(expression)
         kind = type(x)  # exact classes: a subclass, such as a random matrix symbol, means something else
         if kind in (sympy.MatrixSymbol, sympy.Symbol, sympy.Dummy):
@@ -109,8 +109,12 @@ class Translation:
             return str(Decimal(x.p)) + ("" if x.q == 1 else f"/{Decimal(x.q)}")
         if kind is sympy.Float:
             return repr(float(x)) if x == sympy.Float(float(x)) else str(x)
-        if kind in (sympy.Add, sympy.MatAdd, sympy.Mul, sympy.MatMul):
-            return (" + " if kind in (sympy.Add, sympy.MatAdd) else "*").join(map(self._part, x.args))
+        if kind in (sympy.Add, sympy.MatAdd):
+            return " + ".join(sorted(map(self.text, x.args), key=lambda part: part.startswith("-")))
+        if kind in (sympy.Mul, sympy.MatMul):
+            if x.args[0] is sympy.S.NegativeOne and x.args[1:]:
+                return "-" + "*".join(map(self._part, x.args[1:]))
+            return "*".join(map(self._part, x.args))
         if kind in (sympy.Pow, sympy.MatPow):
             return f"{self._part(x.base)}^({self._stage(x.exp, self._exponents)})"
         if kind in (sympy.Transpose, sympy.Adjoint):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -38,6 +39,7 @@ class Reading:
         self.shifts: dict[str, int] = {}
         self.renamed: dict[str, str] = {}
         self.plain_zeros: list[Size] = []
+        self.any_size: list[Draft] = []
         self.indices: list[tuple[Affine, Node]] = []
         self.operations = self.depth = 0
         self.in_sum = False
@@ -131,8 +133,8 @@ class Reading:
     def start_at(self, variable: str, first: Fraction | int) -> None:
         self.shifts[variable] = max(self.shifts.get(variable, 0), math.ceil(first))
 
-    def shift_to_start(self) -> None:
-        """Starts each variable at the first value for which every stage mentioned exists."""
+    def shift_to_start(self, aliases: set[str]) -> None:
+        """Starts each variable where every stage mentioned exists. A lone one among `aliases` becomes k."""
         for value, _ in self.indices:
             free = value.counts.keys() - {BOUND}
             if len(free) == 1 and (variable := free.pop()) not in self.scope.horizons:
@@ -143,7 +145,7 @@ class Reading:
                 "this stage can be negative, and stages count from 0. "
                 "Count from the earliest one: for P[N-1] and P[N], write P[N] and P[N+1].",
             )
-        if len(self.variables) == 1 and self.variables <= self.scope.aliases and "k" not in self.scope.places:
+        if len(self.variables) == 1 and self.variables <= aliases and "k" not in self.scope.places:
             self.renamed = dict.fromkeys(self.variables, "k")
 
     def too_early(self) -> Node | None:
@@ -155,7 +157,17 @@ class Reading:
         for size in self.plain_zeros:
             if self.sizes.is_open(size) and self.sizes.align([size], [ONE]):
                 self.sizes.settle()
+        for X in self.any_size:
+            self._leave_general(X)
         return self.sizes.first_open() is None
+
+    def _leave_general(self, X: Draft) -> None:
+        """A fact or a norm of `I` and `0` alone, such as `I > 0`, is about every size."""
+        rows, cols = self.sizes.resolve(X.rows), self.sizes.resolve(X.cols)
+        if len(rows + cols) == 2 and not self.sizes.known(rows + cols) and self.sizes.settle():
+            taken = {*self.scope.dimensions, *self.scope.places}
+            name = next(name for name in (f"n{i or ''}" for i in itertools.count()) if name not in taken)
+            self.sizes.align([rows, cols], [(name,) if rows == cols else ONE] * 2)
 
     def require_sizes(self) -> None:
         if not self.settle() and (unknown := self.sizes.first_open()):

@@ -131,6 +131,7 @@ def test_the_other_side_settles_a_size():
     assert fact("B == 0").right == t.zero(("n",), ("m",))
     assert fact("[I, 0]*G == [1, 2, 3, 4]").left.args[0].cols == (1, 3)
     assert fact("I > 0").left.rows not in [(1,), ("n",), ("m",)]
+    assert fact("norm(s*I) == s").left.args[0].rows not in [(1,), ("n",), ("m",)]
 
 
 def test_decimals_are_exact():
@@ -142,6 +143,7 @@ def test_decimals_are_exact():
     [
         "trace(I) == 1",
         "[I, 0]*G*[I; 0] == 0",
+        "norm([I, 0]*G*[I; 0]) == 0",
         "[A, 0] == [A, 0]",
         "[A -C] == 0",
         "[A, C\n -C, A] == 0",

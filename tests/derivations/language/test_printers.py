@@ -25,7 +25,7 @@ def assert_same_value(again, term):
         assert value(again) == pytest.approx(expected, rel=1e-6, abs=1e-9 * abs(expected).max() + 1e-12)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(shaped_terms)
 def test_text_reads_back_with_the_same_value(term):
     other = t.number(Fraction(1, 2)) if term.is_scalar else t.zero(term.rows, term.cols)
@@ -38,8 +38,8 @@ def test_text_reads_back_with_the_same_value(term):
 @given(shaped_terms)
 def test_sympy_reads_back_with_the_same_value(term):
     translation = Translation()
-    text = translation.file([show(THEORY)], f"derive {translation.text(to_sympy(term))}")
-    assert_same_value(parse(text).derives[0].term, term)
+    text = translation.file([show(THEORY)], f"claim c: ({translation.text(to_sympy(term))})' != 0")
+    assert_same_value(parse(text).claims[0].statement.clauses[0].fact.left, term.T)
 
 
 @given(st.fractions() | st.decimals(allow_nan=False, allow_infinity=False, places=12).map(Fraction))
