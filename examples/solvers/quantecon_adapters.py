@@ -23,8 +23,24 @@ def lq(game):
     return {"K": [K], "P": [P]}
 
 
-def nnash_lifted(game, tol=1e-300):
-    """Two players. `nnash` solves infinite horizons only, so each stage becomes a block of one large state."""
+class AfterIterations:
+    """A `tol` for `nnash` that is met after a number of iterations.
+
+    No number will do: equal iterates meet any positive tolerance, and with zero `nnash` raises an error.
+    """
+
+    __array_ufunc__ = None  # makes NumPy leave `change < tol` to __gt__
+
+    def __init__(self, count):
+        self.left = count
+
+    def __gt__(self, change):
+        self.left -= 1
+        return self.left == 0
+
+
+def nnash_lifted(game, tol=None):
+    """Two players. `nnash` solves infinite horizons only, so each stage becomes a block of the state."""
     N, n = game["N"], len(game["A"])
     m = {i: game[f"B{i}"].shape[1] for i in (1, 2)}
     lifted = {"A": np.kron(np.eye(N + 1, k=-1), game["A"])}
@@ -37,6 +53,7 @@ def nnash_lifted(game, tol=1e-300):
             f"W{i}": np.kron(np.eye(N + 1, N), game.get(f"W{i}", np.zeros((n, m[i])))),
             f"M{i}": np.kron(np.eye(N), game.get(f"M{i}{j}", np.zeros((m[i], m[j]))).T),
         }
+    tol = tol or AfterIterations(N + 1)
     F1, F2, _, _ = quantecon.nnash(**lifted, beta=game.get("discount", 1), tol=tol, max_iter=N + 3)
     blocks = [(F1, m[1]), (F2, m[2])]
     return {
@@ -47,3 +64,8 @@ def nnash_lifted(game, tol=1e-300):
 def nnash_default_stop(game):
     """The same with the default tolerance of `nnash`, which stops once two iterates of the gains agree."""
     return nnash_lifted(game, tol=1e-8)
+
+
+def nnash_tight_stop(game):
+    """A tiny tolerance does not help when an input takes some stages to reach the cost."""
+    return nnash_lifted(game, tol=1e-300)

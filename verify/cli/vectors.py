@@ -68,7 +68,7 @@ def compare(
         Path,
         typer.Argument(
             metavar="ANSWERS",
-            help="A JSON or .mat file that maps each case's id to any of eval's keys, or a folder of ID.json files.",
+            help="A JSON or .mat file from each case's id to its answer, or a folder of ID.json files.",
         ),
     ],
     tolerance: ToleranceOption = None,

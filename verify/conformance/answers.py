@@ -70,7 +70,8 @@ def _plain(value: Any, depth: int) -> Any:
         value = value.__array__().tolist()
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return [_plain(item, depth - 1) for item in value]
+    number: Any = value.real if isinstance(value, complex) and value.imag == 0 else value
     try:
-        return float(value.real if isinstance(value, complex) and value.imag == 0 else value)
+        return float(number)
     except (TypeError, ValueError, OverflowError):
         return repr(value)[:40]

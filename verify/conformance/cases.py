@@ -11,13 +11,14 @@ from ...derivations.errors import InputError
 from ...numeric.evaluation import evaluate
 from ...numeric.game import Game
 from .data import Array, GameData, each_stage, player_count
-from .families import FAMILIES, Family, draw_game, draw_sizes, pick_features, within
+from .families import FAMILIES, PLAIN, Family, draw_game, draw_sizes, pick_features, within
 from .features import Forms
-from .rounding import EPSILON, jittered, solutions
+from .rounding import ALL_ROUTES, EPSILON, FEW_ROUTES, Route, jittered, solutions
 
 DEFAULT_TOLERANCE = 1e-11
 TIGHTEST, LOOSEST = 1e-14, 1e-2
 ORDINARY_CONDITION = 10.0  # up to here the tolerance applies as it stands
+DELICATE_CONDITION = 100.0  # from here on, routes differ so much that all of them are tried
 WORST_CONDITION = 1e10  # beyond it, float64 decides too little for a game to be worth drawing
 REFERENCE_DIGITS = 17
 NASH_KEYS = ("K", "P", "A_cl")
@@ -55,10 +56,12 @@ class Case:
             return allowed
         # A tolerance that the user has widened also holds absolutely: it admits a ridge of that size on R.
         try:
-            moved = _errors(in_float64(with_ridge(self.game, tolerance)), self.expected, self.scale)
+            moved = max(
+                _errors(in_float64(with_ridge(self.game, tolerance)), self.expected, self.scale).values()
+            )
         except InputError:
             return dict.fromkeys(allowed, np.inf)
-        return {label: allowed[label] + 3 * moved[label] for label in allowed}
+        return {label: allowed[label] + 3 * moved for label in allowed}
 
 
 def checked_tolerance(tolerance: float | None) -> float:
@@ -102,15 +105,21 @@ def prepare(game: GameData, family: str) -> Case:
     def conditions(found: Quantities) -> dict[Label, float]:
         return {label: error / EPSILON for label, error in _errors(found, expected, scale).items()}
 
-    by_data = _largest([conditions(in_float64(jittered(game, rng))) for _ in range(2)])
-    routes = [found and conditions(quantities(found)) for found in solutions(game, rng)]
+    def by_routes(routes: tuple[Route, ...]) -> list[dict[Label, float] | None]:
+        return [conditions(quantities(found)) if found else None for found in solutions(game, routes, rng)]
+
+    samples = [conditions(in_float64(jittered(game, rng))) for _ in range(3)]
+    by_data = {label: max(1.0, *(sample[label] for sample in samples)) for label in expected}
+    routes = by_routes(FEW_ROUTES)
+    if game["N"] <= 100 and any(route and max(route.values()) > DELICATE_CONDITION for route in routes):
+        routes += by_routes(ALL_ROUTES)
     sound = [route for route in routes if route and max(route.values()) <= WORST_CONDITION]
-    condition = _largest([by_data, *sound])
-    # Later quantities inherit whatever a route loses beyond the game's own sensitivity.
     nash = [label for label in expected if label.key in NASH_KEYS]
-    excess = max(condition[label] for label in nash) / max(by_data[label] for label in nash)
-    condition |= {
-        label: by_data[label] * excess for label in expected if label.key not in (*NASH_KEYS, "Phi")
+    of_data = max(by_data[label] for label in nash)
+    of_routes = max([of_data, *(max(route.values()) for route in sound)])
+    # Later quantities inherit whatever a route loses beyond the game's own sensitivity.
+    condition = {
+        label: of_routes if label in nash else by_data[label] * of_routes / of_data for label in expected
     }
     reliable = len(sound) == len(routes) and max(condition.values()) <= WORST_CONDITION
     return Case(family, game, expected, scale, condition, reliable)
@@ -137,20 +146,17 @@ def draw_cases(forms: Forms, seed: int) -> Iterator[Case]:
 
 
 def _draw_case(rng: Random, family: Family, forms: Forms) -> Case:
-    for _ in range(100):
-        size = draw_sizes(rng, family, rng.choice(forms.players))
-        game = draw_game(rng, family, rng.randint(*family.N), size, pick_features(rng, forms))
-        if case := try_to_prepare(game, family.name):
+    # With many players and indefinite weights, a family may have hardly any solvable games.
+    for source in [family] * 20 + [PLAIN] * 200:
+        size = draw_sizes(rng, source, rng.choice(forms.players))
+        game = draw_game(rng, source, rng.randint(*source.N), size, pick_features(rng, forms))
+        if case := try_to_prepare(game, source.name):
             return case
-    raise RuntimeError(f"no game of the family {family.name!r} could be solved")
+    raise RuntimeError("the reference solves none of the simplest games")
 
 
 def _errors(found: Quantities, expected: Quantities, scale: dict[Label, float]) -> dict[Label, float]:
     return {label: _size(array - expected[label]) / scale[label] for label, array in found.items()}
-
-
-def _largest(samples: list[dict[Label, float]]) -> dict[Label, float]:
-    return {label: max(1.0, *(sample.get(label, 0.0) for sample in samples)) for label in samples[0]}
 
 
 def _size(array: Any) -> float:
@@ -167,8 +173,7 @@ def _scales(game: GameData, expected: Quantities) -> dict[Label, float]:
     b = [_size(game[f"B{i + 1}"]) or 1.0 for i in players]
     gain = [a / b[i] for i in players]
     weight = [
-        max(_size(expected[Label("P", i)]), 1e-9 * (_size(game[f"R{i + 1}"]) or 1.0) * gain[i] ** 2)
-        for i in players
+        max(_size(expected[Label("P", i)]), _size(game[f"R{i + 1}"]) * gain[i] ** 2) or 1.0 for i in players
     ]
     noise, push = game.get("sigma0") or 1.0, b[min(1, len(b) - 1)]
     start = max(_size(game["x0"]), _size(game.get("drift", 0.0)))

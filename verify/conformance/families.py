@@ -47,12 +47,13 @@ def _slow(N: int, n: int) -> Family:
     )
 
 
+PLAIN = Family("one stage", 6, N=(1, 1))
 FAMILIES = (
     Family("unequal", 6, N=(4, 7), n=(2, 4), m=(1, 4), shape="unequal"),
     Family("equal", 5, N=(4, 7), n=(2, 4), shape="equal"),
     Family("ordinary", 14, N=(2, 14), m=(1, 4)),
     Family("scalar", 4, N=(1, 4), n=(1, 1), shape="equal"),
-    Family("one stage", 6, N=(1, 1)),
+    PLAIN,
     Family("two stages", 4, N=(2, 2)),
     Family("no memory", 5, rho=(0.0,)),
     Family("singular", 10, N=(1, 7), n=(2, 4), Q=draw.semidefinite),
@@ -91,7 +92,7 @@ FAMILIES = (
     Family("small costs", 4, cost_unit=(-6.5, -4.5)),
     Family("large costs", 5, cost_unit=(5, 6.5)),
     Family("mixed costs", 4, player_unit=(-3, 3)),
-    Family("cheap inputs", 6, N=(3, 5), effort=(-7, -3)),
+    Family("cheap inputs", 6, N=(3, 5), effort=(-4, -2)),
     Family("costly inputs", 5, N=(6, 12), A=draw.contractive, effort=(5, 9), cost_unit=(-8, -5)),
     Family("graded weights", 6, N=(3, 5), n=(2, 4), m=(2, 3), Q=draw.graded, R=draw.graded),
     Family("large", 3, N=(3, 4), n=(7, 12), m=(3, 7)),

@@ -90,7 +90,7 @@ def extract(case: Case, answer: Answer, label: Label) -> Array | Fault:
             return _misshapen(label, f"{label.key} must be a dict with any of {', '.join(map(str, parts))}")
     elif label.part is not None and not (isinstance(tree, list) and len(tree) == len(parts)):
         return _misshapen(label, f"{label.key} is {_look(tree)}, but needs {len(parts)}: one for each player")
-    tree = tree if label.part is None else tree[label.part]
+    tree = tree if label.part is None else answer[label.key][label.part]
     got = _fitted(tree, expected.shape, label.key)
     if got is not None:
         return got

@@ -74,9 +74,9 @@ def diagonal_definite(rng: Random, n: int) -> Array:
 
 
 def graded(rng: Random, n: int) -> Array:
-    """Positive definite, with eigenvalues from 1 down to between 1e-4 and 1e-7."""
+    """Positive definite, with eigenvalues from 1 down to between 1e-2 and 1e-5."""
     basis = np.linalg.qr(dense(rng, n, n))[0]
-    return symmetric(basis * np.logspace(0, -rng.uniform(4, 7), n) @ basis.T)
+    return symmetric(basis * np.logspace(0, -rng.uniform(2, 5), n) @ basis.T)
 
 
 def semidefinite(rng: Random, n: int) -> Array:

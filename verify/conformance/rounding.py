@@ -7,7 +7,7 @@ Together they show how far a correct solver may stray.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -46,20 +46,31 @@ def _by_inverse(matrix: Array, right: Array) -> Array:
     return np.linalg.inv(matrix) @ right
 
 
-def _joint_gain(stage: Stage, P: list[Array], solve: Solve) -> Array:
-    """From each player's first-order condition in the inputs."""
+def _conditions(stage: Stage, P: list[Array]) -> tuple[Array, Array]:
+    """S and Y of the players' first-order conditions, S u + Y x = 0."""
     n = len(stage.AB)
-    rows = np.vstack(
-        [
-            Z[own] + stage.AB[:, own].T @ Pi @ stage.AB
-            for Z, own, Pi in zip(stage.weights, stage.own, P, strict=True)
-        ]
-    )
-    return solve(rows[:, n:], rows[:, :n])
+    players = zip(stage.weights, stage.own, P, strict=True)
+    rows = np.vstack([Z[own] + stage.AB[:, own].T @ Pi @ stage.AB for Z, own, Pi in players])
+    return rows[:, n:], rows[:, :n]
 
 
-def _costate_gain(stage: Stage, P: list[Array], solve: Solve) -> Array:
-    """From the next state and the costates, through the matrix M of the paper's Assumption 2."""
+def _joint_gain(stage: Stage, P: list[Array], solve: Solve) -> Array:
+    return solve(*_conditions(stage, P))
+
+
+def _eliminated_gain(stage: Stage, P: list[Array], solve: Solve) -> Array:
+    """The last player's best response is substituted into the conditions of the others."""
+    S, Y = _conditions(stage, P)
+    m = stage.own[-1].start - len(stage.AB)
+    response = solve(S[m:, m:], np.hstack([S[m:, :m], Y[m:]]))
+    if m == 0:
+        return response
+    others = solve(S[:m, :m] - S[:m, m:] @ response[:, :m], Y[:m] - S[:m, m:] @ response[:, m:])
+    return np.vstack([others, response[:, m:] - response[:, :m] @ others])
+
+
+def _costate_system(stage: Stage, P: list[Array]) -> tuple[Array, Array, Array, Array]:
+    """The matrix M of the paper's Assumption 2, its right side, and K = direct + response @ costates."""
     n, players = len(stage.AB), len(P)
     A, B = stage.AB[:, :n], stage.AB[:, n:]
     rows = np.vstack([Z[own] for Z, own in zip(stage.weights, stage.own, strict=True)])
@@ -72,7 +83,18 @@ def _costate_gain(stage: Stage, P: list[Array], solve: Solve) -> Array:
     M[:n, :n], M[:n, n:], M[n:, :n] = np.eye(n), B @ response, np.vstack(P)
     right = np.zeros((len(M), n))
     right[:n] = A - B @ direct
-    return direct + response @ solve(M, right)[n:]
+    return M, right, direct, response
+
+
+def _costate_gain(stage: Stage, P: list[Array], solve: Solve) -> Array:
+    M, right, direct, response = _costate_system(stage, P)
+    return direct + response @ solve(M, right)[len(stage.AB) :]
+
+
+def _closed_loop_gain(stage: Stage, P: list[Array], solve: Solve) -> Array:
+    """The same system, but only A_cl is taken from it."""
+    M, right, direct, response = _costate_system(stage, P)
+    return direct + response @ np.vstack(P) @ solve(M, right)[: len(stage.AB)]
 
 
 def _joseph(G: Array, closed: Array, opened: Array, own: slice) -> Array:
@@ -91,12 +113,21 @@ def _squared(G: Array, closed: Array, opened: Array, own: slice) -> Array:
     return opened.T @ G @ opened - closed[own].T @ G[own, own] @ closed[own]
 
 
-ROUTES = (
+# A route is a way to the gains, a way to solve linear systems, and a way to update P.
+Route = tuple[Callable[..., Array], Solve, Callable[..., Array]]
+FEW_ROUTES: tuple[Route, ...] = (
     (_joint_gain, _by_svd, _subtracted),
     (_joint_gain, _by_inverse, _squared),
-    (_joint_gain, np.linalg.solve, _joseph),
+    (_eliminated_gain, _by_inverse, _subtracted),
     (_costate_gain, _by_svd, _short),
-    (_costate_gain, _by_inverse, _subtracted),
+    (_closed_loop_gain, _by_svd, _squared),
+)
+ALL_ROUTES: tuple[Route, ...] = tuple(
+    product(
+        (_joint_gain, _eliminated_gain, _costate_gain, _closed_loop_gain),
+        (_by_svd, _by_inverse),
+        (_joseph, _short, _subtracted, _squared),
+    )
 )
 
 
@@ -113,11 +144,13 @@ def jittered(game: GameData, rng: np.random.Generator) -> GameData:
     return result | ({"rho": game["rho"] * (1 - EPSILON)} if "rho" in game else {})
 
 
-def solutions(game: GameData, rng: np.random.Generator) -> Iterator[dict[str, list[Array] | Array] | None]:
+def solutions(
+    game: GameData, routes: tuple[Route, ...], rng: np.random.Generator
+) -> Iterator[dict[str, list[Array] | Array] | None]:
     """K, P and A_cl by each route that applies, or None where a route breaks down."""
     invertible = _has_invertible_input_weights(game)
-    for gain, solve, value in ROUTES:
-        if gain is _joint_gain or invertible:
+    for gain, solve, value in routes:
+        if invertible or gain in (_joint_gain, _eliminated_gain):
             try:
                 with np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
                     result = _solved(jittered(game, rng), gain, solve, value)

@@ -47,6 +47,7 @@ class Conformance:
     compared: dict[str, int]  # for each key, on how many games
     margin: float  # the largest share of its tolerance that a passing answer used
     tolerance: float
+    loosest: float  # the largest relative error that any compared quantity was allowed
     notes: tuple[str, ...]
     failure: Failure | None
 
@@ -81,11 +82,10 @@ def examine(
     def shrunk(first: Outcome, fault: Fault) -> Outcome:
         def attempt(game: GameData) -> Outcome | None:
             case = try_to_prepare(game, first.case.family)
-            outcome = case and run(case)
-            return outcome if outcome and outcome.fault and outcome.fault.resembles(fault) else None
+            return case and run(case)
 
         progress("Shrinking the failure", 0)
-        return first if forms is None or fault.kind == "timeout" else shrink(first, attempt, forms)
+        return first if forms is None or fault.kind == "timeout" else shrink(first, fault, attempt, forms)
 
     return conclude(outcomes, tolerance, shrunk)
 
@@ -117,6 +117,10 @@ def conclude(
         compared={key: compared[key] for key in KEYS if key in compared},
         margin=max((outcome.margin for outcome in passed), default=0.0),
         tolerance=tolerance,
+        loosest=max(
+            (limit for o in judged for label, limit in o.allowed.items() if label.key in o.compared),
+            default=tolerance,
+        ),
         notes=_notes(passed),
         failure=_failure(failures, passed, shrunk) if failures else None,
     )
@@ -145,7 +149,7 @@ def _notes(outcomes: list[Outcome]) -> tuple[str, ...]:
     """Every key that was returned and not compared."""
     left = Counter(key for outcome in outcomes for key in outcome.answer if key not in outcome.compared)
     notes = [
-        f"{key} was not checked on {count} of the games: the deviation analysis or the key does not apply there."
+        f"{key} was not checked on {count} of the games: lqproof defines no value for it there."
         if key in KEYS
         else f"{key} was not checked: it is not one of eval's values."
         + (f" Did you mean {near}?" if (near := near_key(key)) else "")

@@ -19,26 +19,33 @@ from .data import (
     sizes,
 )
 from .features import Forms
-from .judge import Outcome
+from .judge import Fault, Outcome
 
 REQUIRED = ("N", "A", "B1", "Q1", "R1", "Q1N", "q1N", "x0", "rho", "sigma0")
 BUDGET = 4000  # stages solved, with 5 more counted for each game
 
 
-def shrink(outcome: Outcome, attempt: Callable[[GameData], Outcome | None], forms: Forms) -> Outcome:
-    """Greedy. `attempt` gives the outcome on a game if the solver fails there in the same way."""
+def shrink(
+    outcome: Outcome, fault: Fault, attempt: Callable[[GameData], Outcome | None], forms: Forms
+) -> Outcome:
+    """Greedy. `attempt` runs the solver on a game, unless the game has no solution that float64 can find."""
     tried, budget = {repr(as_lists(outcome.case.game))}, BUDGET
     passes = (_shorter, _fewer_terms, partial(_fewer_players, forms=forms), _fewer_dimensions, _plainer)
 
     def improve(candidates: Iterator[GameData]) -> Outcome | None:
         nonlocal budget
         for game in candidates:
+            if budget <= 0:
+                break
             text = repr(as_lists(game))
-            if budget > 0 and text not in tried and _keeps_form(game, forms):
+            if text not in tried and _keeps_form(game, forms):
                 tried.add(text)
                 budget -= game["N"] + 5
-                if smaller := attempt(game):
+                smaller = attempt(game)
+                if smaller and smaller.fault and smaller.fault.resembles(fault):
                     return smaller
+                if smaller and smaller.fault and smaller.fault.kind == "timeout":
+                    budget = 0
         return None
 
     while True:

@@ -300,8 +300,10 @@ def _approximations(first: Evidence) -> Candidates:
 def _stops_early(e: Evidence) -> bool:
     if e.got is None or not e.got.ndim or e.got.shape != e.want.shape:
         return False
-    constant = next((k for k in range(len(e.got)) if not np.array_equal(e.got[k], e.got[0])), len(e.got))
-    return e.same(e.got[constant - 1 :], e.want[constant - 1 :])
+    moved = np.abs(e.got - e.got[0]).reshape(len(e.got), -1).max(axis=1) > 1e-3 * e.allowed
+    constant = int(moved.argmax()) if moved.any() else len(moved)
+    tail = slice(min(constant, len(moved) - 1), None)
+    return (constant > 1 or e.outcome.fault is None) and e.same(e.got[tail], e.want[tail])
 
 
 def _has_ridge(ridge: float, e: Evidence) -> bool:

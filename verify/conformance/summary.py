@@ -24,7 +24,8 @@ def as_text(result: Conformance, subject: str, saved: Path | None = None, replay
         lines = [
             f"PASSED: {subject} agrees with the reference on {games}.",
             f"Checked: {', '.join(keys)}.",
-            f"The largest error was {result.margin:.1e} of what its game allows.",
+            f"Relative error allowed: {result.tolerance:g}, or by conditioning up to {result.loosest:.0e}.",
+            f"The closest call used {result.margin:.1e} of its allowance.",
         ]
     else:
         lines = [
@@ -56,6 +57,7 @@ def as_data(result: Conformance, saved: Path | None = None, replay: str | None =
         "skipped": result.skipped,
         "checked": result.compared,
         "tolerance": result.tolerance,
+        "loosest": result.loosest,
         "margin": result.margin,
         "notes": list(result.notes),
         "failure": failure

@@ -122,7 +122,7 @@ def read_answers(path: Path, ids: Iterable[str]) -> dict[str, Any]:
     if isinstance(data, dict) and "answers" in data:
         data = data["answers"]
     if isinstance(data, list):
-        pairs = [(entry.get("id"), entry) for entry in data if isinstance(entry, dict)]
+        pairs = [(str(entry.get("id")), entry) for entry in data if isinstance(entry, dict)]
         data = {name: entry for name, entry in pairs if name in ids}
         if len(data) < sum(name in ids for name, _ in pairs):
             raise InputError(f"{path}: a case is answered twice. Give one answer for each id.")
@@ -154,9 +154,11 @@ def judge_answers(
 def _answer(case: Case, raw: Any) -> Answer | NoAnswer:
     if not isinstance(raw, dict):
         return plain_answer(raw)
-    if raw.get("error") and isinstance(raw["error"], str):
+    if isinstance(raw.get("error"), str) and raw["error"]:
         return NoAnswer("exception", f"the solver raised an error: {raw['error'][:500]}")
-    restored = {key: value for key, value in raw.items() if key not in ("id", "error")}
+    # In a struct array, a field that only other cases have is an empty matrix.
+    unset = [key for key, value in raw.items() if isinstance(value, np.ndarray) and value.size == 0]
+    restored = {key: value for key, value in raw.items() if key not in ("id", "error", *unset)}
     for key in restored.keys() & KEYS:
         labels = [label for label in case.expected if label.key == key]
         shapes = [case.expected[label].shape for label in labels]

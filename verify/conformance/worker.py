@@ -43,14 +43,14 @@ def _run_file(path: Path) -> ModuleType:
     if not path.is_file():
         cause = "is a folder" if path.is_dir() else "does not exist"
         raise InputError(f"{path} {cause}. Name a Python file, as in solver.py:solve.")
-    # A file inside a package is imported under its full name, so that its relative imports work.
     words, root = [path.stem], path.resolve().parent
-    sys.path.insert(0, str(root))
-    while (root / "__init__.py").is_file() and root.name.isidentifier():
+    while (root / "__init__.py").is_file() and root.name.isidentifier() and path.stem.isidentifier():
         words, root = [root.name, *words], root.parent
     sys.path.insert(0, str(root))
-    name = ".".join(words)
-    name = f"{name}_under_test" if name in sys.modules else name
+    if len(words) > 1:  # under its full name, so that its relative imports work
+        sys.path.append(str(path.resolve().parent))
+        return _import(".".join(words))
+    name = f"{path.stem}_under_test" if path.stem in sys.modules else path.stem
     spec = importlib.util.spec_from_loader(name, SourceFileLoader(name, str(path.resolve())))
     assert spec and spec.loader
     module = sys.modules[name] = importlib.util.module_from_spec(spec)

@@ -1,0 +1,66 @@
+"""One seed of benchmarks/conformance.py: correct solvers pass, and faulty ones are caught and explained."""
+
+import runpy
+from itertools import islice
+
+import pytest
+from solver_examples import CORRECT, FAULTS, FOLDER, cases, faulty, run, solve
+
+from lqproof.verify.conformance.cases import draw_cases
+from lqproof.verify.conformance.features import choose_forms
+
+
+@pytest.mark.parametrize("solver", [solve, *CORRECT], ids=lambda solver: solver.__name__)
+def test_a_correct_solver_passes_with_room_to_spare(solver):
+    result = run(solver, cases())
+    assert result.passed and result.games == len(cases())
+    assert result.margin < 0.1
+
+
+def test_the_general_solver_passes_on_every_form_and_key():
+    result = run(solve, cases("all"))
+    assert result.passed
+    assert {"K", "offset", "P", "p", "c", "value", "Sigma", "L_optimal", "cost"} <= result.compared.keys()
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_a_faulty_solver_is_caught(name):
+    fault = FAULTS[name]
+    drawn = draw_cases(choose_forms(fault.features), seed=0) if fault.features else cases()
+    failure = run(faulty(name), drawn).failure
+    assert failure is not None
+    assert fault.quantity in (None, failure.fault.key)
+    assert [slip.name for slip in failure.slips][:1] == [fault.slip] * bool(fault.slip)
+
+
+@pytest.mark.parametrize("name", ["R12_left_out", "discount_ignored", "third_player_uncoupled"])
+def test_a_form_that_was_not_asked_for_is_not_held_against_a_solver(name):
+    assert run(faulty(name), cases()[::4]).passed
+
+
+@pytest.mark.parametrize(("name", "tolerance"), [("ridge_1e7", 1e-7), ("float32_solve", 1e-5)])
+def test_a_tolerance_admits_an_approximation_but_no_slip(name, tolerance):
+    short = [case for case in cases()[::2] if case.game["N"] < 20]
+    assert run(faulty(name), short, tolerance).passed
+    assert not run(faulty(name), short, tolerance / 1000).passed
+    assert not run(faulty("mixed_term_doubled"), short, tolerance).passed
+
+
+@pytest.fixture(scope="module")
+def adapters():
+    pytest.importorskip("quantecon", reason="needs the extra: pip install '.[quantecon]'")
+    return runpy.run_path(str(FOLDER / "quantecon_adapters.py"))
+
+
+def test_quantecon_lq_passes(adapters):
+    result = run(adapters["lq"], draw_cases(choose_forms("W1,discount", players=1, max_horizon=40), seed=0))
+    assert result.passed and result.compared.keys() == {"K", "P"}
+
+
+def test_quantecon_nnash_is_right_but_for_its_stopping_rule(adapters):
+    drawn = list(islice(draw_cases(choose_forms("cross,discount", max_horizon=14), seed=0), 80))
+    assert run(adapters["nnash_lifted"], drawn).passed
+    for name in ("nnash_default_stop", "nnash_tight_stop"):
+        assert [slip.name for slip in run(adapters[name], drawn).failure.slips] == ["early stop"]
+    delayed = [case for case in drawn if case.family == "delayed"]
+    assert not run(adapters["nnash_tight_stop"], delayed).failure.fault.got.any()

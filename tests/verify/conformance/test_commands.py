@@ -1,0 +1,211 @@
+"""`conform`, `vectors` and `compare`, as a user runs them."""
+
+import copy
+import json
+import shlex
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import scipy.io
+from solver_examples import FOLDER, all_ones, cases, faulty, solve
+
+from lqproof.verify.cli import main
+from lqproof.verify.conformance.data import as_lists
+from lqproof.verify.conformance.features import choose_forms
+from lqproof.verify.conformance.vectors import vector_files
+
+
+@pytest.fixture
+def lqproof(tmp_path, monkeypatch, capfd):
+    """Runs the command in an empty folder that holds ones.json, and gives status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ones.json").write_text(json.dumps(as_lists(all_ones())))
+
+    def command(*arguments):
+        monkeypatch.setattr(sys, "argv", ["lqproof", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capfd.readouterr()
+
+    return command
+
+
+RIGHT = "def solve(game):\n    return {'cost': {'nash': 101 / 48}}\n"
+
+
+def test_a_correct_solver_passes_and_progress_shows(lqproof, tmp_path):
+    status, out, err = lqproof(
+        "conform", f"{FOLDER}/correct.py:augmented_regulator", "--max-horizon", 4, "--json"
+    )
+    document = json.loads(out)
+    assert (status, document["format"], document["passed"]) == (0, "lqproof.conformance/1", True)
+    assert document["checked"] == {"L_optimal": len(cases()), "cost": len(cases())}
+    assert "solving over" in err and "100%" in err
+    assert not (tmp_path / "lqproof-failures").exists()
+
+
+def test_a_failure_is_saved_and_its_command_replays(lqproof):
+    status, out, _ = lqproof("conform", f"{FOLDER}/faulty.py:W_halved", "--features", "cross", "--json")
+    failure = json.loads(out)["failure"]
+    assert (status, failure["quantity"], failure["slips"][0]["name"]) == (1, "K", "factor of 2")
+    assert failure["smallest"]["size"] == {"N": 1, "n": 1, "m": [1, 1]}
+    status, out, _ = lqproof(*shlex.split(failure["replay"])[1:])
+    assert status == 1 and failure["smallest"]["message"] in out
+    assert lqproof("conform", f"{FOLDER}/general.py:solve", "--game", failure["file"])[0] == 0
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "import os, sys\nprint('hello')\nos.write(1, b'raw')\nsys.stdin.read()\nos.chdir('/')\n" + RIGHT,
+        RIGHT + "import argparse, sys\nargparse.ArgumentParser().parse_args()\nsys.exit(3)\n",
+        RIGHT + "if __name__ == '__main__':\n    raise RuntimeError\n",
+        "from neighbour import solve\n",
+    ],
+)
+def test_what_a_script_does_besides_does_no_harm(lqproof, tmp_path, script):
+    (tmp_path / "my code").mkdir()
+    (tmp_path / "my code" / "neighbour.py").write_text(RIGHT)
+    (tmp_path / "my code" / "pickle.py").write_text(script)
+    status, out, _ = lqproof("conform", "my code/pickle.py:solve", "--game", "ones.json", "--json")
+    assert status == 0 and json.loads(out)["checked"] == {"cost": 1}
+
+
+@pytest.mark.parametrize("target", ["pack.front:solve", "pack/front.py:solve"])
+def test_a_solver_in_a_package(lqproof, tmp_path, target):
+    (tmp_path / "pack").mkdir()
+    files = {"__init__": "from .front import solve", "front": "from .back import solve", "back": RIGHT}
+    for name, text in files.items():
+        (tmp_path / "pack" / f"{name}.py").write_text(text)
+    assert lqproof("conform", target, "--game", "ones.json")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("sys.exit(0)", "SystemExit"),
+        ("os._exit(0)", "process ended with status 0"),
+        ("time.sleep(600)", "no answer within 1 s"),
+        ("raise ValueError('\\x1b[2J[bold]')", "\\x1b[2J[bold] (solver.py, line 3)"),
+    ],
+)
+def test_a_solver_that_gives_no_answer_fails(lqproof, tmp_path, body, message):
+    (tmp_path / "solver.py").write_text(f"import os, sys, time\ndef solve(game):\n    {body}\n")
+    timeout = 1 if "sleep" in body else 60
+    status, out, _ = lqproof("conform", "solver.py:solve", "--game", "ones.json", "--timeout", timeout)
+    assert status == 1 and message in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("solver.py", "name a function"),
+        ("absent.py:solve", "does not exist"),
+        ("absent:solve", "No module named"),
+        ("solver.py:slove", "It defines solve"),
+        ("broken.py:solve", "SyntaxError"),
+        ("solver.py:solve --features afine", "Did you mean affine"),
+        ("solver.py:solve --tolerance nan", "tolerance"),
+        ("solver.py:solve --timeout 0", "timeout"),
+        ("solver.py:solve --game absent.toml", "no such file"),
+        ("solver.py:solve --out ones.json", "cannot write"),
+    ],
+)
+def test_bad_usage_exits_2(lqproof, tmp_path, arguments, message):
+    (tmp_path / "solver.py").write_text(RIGHT)
+    (tmp_path / "broken.py").write_text("def solve(:")
+    status, out, err = lqproof("conform", *arguments.split())
+    assert (status, out) == (2, "") and message in err
+
+
+@pytest.fixture
+def records(tmp_path):
+    """Writes a few vectors of every form to v/, and gives them as cases.json has them."""
+    (tmp_path / "v").mkdir()
+    files = vector_files(cases("all")[:44:4], choose_forms("all"), 0)
+    (tmp_path / "v" / "cases.json").write_text(files["cases.json"])
+    return json.loads(files["cases.json"])["cases"]
+
+
+def answers_of(solver, records):
+    def game(record):
+        arrays = {key: np.array(x) if isinstance(x, list) else x for key, x in record["game"].items()}
+        return {key: list(x) if np.ndim(x) == 3 else x for key, x in arrays.items()}
+
+    return {record["id"]: solver(game(record)) for record in records}
+
+
+def write(path, data):
+    path.write_text(json.dumps(data, default=np.ndarray.tolist))
+
+
+def test_answers_may_be_laid_out_in_several_ways(lqproof, tmp_path, records):
+    answers = answers_of(solve, records)
+    write(tmp_path / "by_id.json", answers)
+    write(tmp_path / "listed.json", {"answers": [{"id": name, **answer} for name, answer in answers.items()]})
+    write(tmp_path / "echoed.json", {record["id"]: record["expected"] for record in records})
+    (tmp_path / "folder").mkdir()
+    for name, answer in answers.items():  # as jsonencode writes them
+        write(tmp_path / "folder" / f"{name}.json", {"K": [[M.squeeze() for M in K] for K in answer["K"]]})
+    stage_last = {name: {"A_cl": np.stack(answer["A_cl"], -1)} for name, answer in answers.items()}
+    scipy.io.savemat(tmp_path / "stage_last.mat", {"answers": stage_last})
+    for name in ("by_id.json", "listed.json", "echoed.json", "folder", "stage_last.mat"):
+        status, out, _ = lqproof("compare", "v", name, "--json")
+        assert (status, json.loads(out)["games"]) == (0, len(records)), name
+
+
+def test_wrong_answers_are_explained_and_the_smallest_is_saved(lqproof, tmp_path, records):
+    write(tmp_path / "a.json", answers_of(faulty("gains_reversed"), records))
+    status, out, _ = lqproof("compare", "v", "a.json", "--json")
+    failure = json.loads(out)["failure"]
+    assert status == 1 and failure["slips"][0]["name"] == "reversed stages"
+    assert failure["smallest"]["size"]["N"] > 1
+    replay = shlex.split(failure["replay"])
+    assert lqproof(*replay[1:])[0] == 0
+    (again,) = json.loads((tmp_path / replay[-1] / "cases.json").read_text())["cases"]
+    assert again["game"] == failure["smallest"]["game"]
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [(None, "no answer"), ({}, "empty"), ({"error": "singular"}, "singular"), ({"value": None}, "value")],
+)
+def test_one_missing_answer_fails(lqproof, tmp_path, records, answer, message):
+    answers = answers_of(solve, records[1:]) | ({} if answer is None else {records[0]["id"]: answer})
+    write(tmp_path / "a.json", answers)
+    status, out, _ = lqproof("compare", "v", "a.json")
+    assert status == 1 and "wrong on 1 of" in out and message in out
+
+
+def test_bad_files_exit_2(lqproof, tmp_path, records):
+    write(tmp_path / "stale.json", {"case001_000000": {}})
+    write(tmp_path / "twice.json", [{"id": records[0]["id"]}] * 2)
+    write(tmp_path / "newer.json", {"format": "lqproof.vectors/2"})
+    damaged = copy.deepcopy(records)
+    del damaged[0]["game"]
+    write(tmp_path / "damaged.json", {"format": "lqproof.vectors/1", "cases": damaged})
+    (tmp_path / "cut.json").write_text('{"answers": [')
+    for arguments, message in {
+        "v stale.json": "other vectors",
+        "v twice.json": "twice",
+        "v cut.json": "not valid JSON",
+        "v absent.json": "no such file",
+        "absent stale.json": "lqproof vectors",
+        "newer.json stale.json": "lqproof.vectors/2",
+        "damaged.json stale.json": "damaged",
+    }.items():
+        status, out, err = lqproof("compare", *arguments.split())
+        assert (status, out) == (2, "") and message in err, arguments
+
+
+@pytest.mark.skipif(not shutil.which("octave"), reason="Octave is not installed")
+def test_the_octave_example(lqproof):
+    assert lqproof("vectors", "--out", "v", "--max-horizon", 5)[0] == 0
+    script = f"addpath('{FOLDER / 'octave'}'); answer_vectors(@lq_nash, 'v', 'answers.mat')"
+    subprocess.run(["octave", "--no-gui", "--quiet", "--eval", script], check=True, capture_output=True)
+    status, out, _ = lqproof("compare", "v", "answers.mat", "--json")
+    assert status == 0
+    assert json.loads(out)["checked"] == dict.fromkeys(["K", "A_cl", "P", "Phi", "C", "Sigma"], len(cases()))
