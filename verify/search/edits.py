@@ -137,7 +137,11 @@ def _index(term: Term, symbols: Sequence[Term]) -> Iterator[Term]:
                 Stage(offset // 2, tuple((v, max(c // 2, 1)) for v, c in counts)),
             ]
         for stage in stages:
-            yield term.args[0] if term.op == "power" and stage == Stage(1) else replace(term, stage=stage)
+            yield (
+                term.args[0]
+                if term.op == "power" and stage == Stage(1)
+                else Term(term.op, term.args, term.data, stage)
+            )
 
 
 def _chain(term: Term) -> list[Term]:
@@ -195,7 +199,7 @@ def _inverse(term: Term, symbols: Sequence[Term]) -> Iterator[Term]:
 def _symbol(term: Term, symbols: Sequence[Term]) -> Iterator[Term]:
     for other in symbols if term.op == "symbol" else ():
         if (other.stage is None) == (term.stage is None):
-            yield replace(other, stage=term.stage)
+            yield Term("symbol", (), other.data, term.stage)
 
 
 def _dropped_term(term: Term, symbols: Sequence[Term]) -> Iterator[Term]:
