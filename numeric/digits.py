@@ -28,8 +28,8 @@ MAX_BITS = 2**17
 MAX_TOTAL_BITS = 2**35
 """A bound on the working precision times the count of numbers: 4 GB."""
 GUARD_BITS = 32
-DEEP_BITS = 4096
-"""How far past its first precision the search follows entries that vanish beside the rest of their matrix."""
+DEEP_BITS, DEEP_TOTAL_BITS = 4096, 2**28
+"""Entries that vanish beside the rest of their array are followed until both of these are passed."""
 
 Checked = tuple[Results, Precision, tuple[str, ...]]
 
@@ -38,6 +38,7 @@ Checked = tuple[Results, Precision, tuple[str, ...]]
 class _Plan:
     nonzero: Results
     start: int
+    deep: int
     limit: int
 
 
@@ -46,7 +47,7 @@ def agreed(
 ) -> Checked:
     """Raises the working precision until two successive passes agree on every entry."""
     plan = _plan(problem, digits, tick)
-    earlier, bits = _attempt(problem, engine(plan.start), tick), plan.start + 2 * GUARD_BITS
+    earlier, bits = None, plan.start
     while bits <= plan.limit:
         arithmetic = engine(bits)
         later = _attempt(problem, arithmetic, tick)
@@ -55,7 +56,7 @@ def agreed(
             if later.player is not None and later.args == earlier.args and bits > 4 * plan.start:
                 raise later
         elif isinstance(later, dict) and isinstance(earlier, dict):
-            deep = bits >= plan.start + DEEP_BITS or 2 * bits > plan.limit
+            deep = bits >= plan.deep or 2 * bits > plan.limit
             if (lost := _compare(earlier, later, plan.nonzero, digits, arithmetic, deep)) is not None:
                 shown = {key: mask & ~lost[key] for key, mask in plan.nonzero.items()}
                 names = ", ".join(dict.fromkeys(name for (name, _), mask in lost.items() if mask.any()))
@@ -68,7 +69,7 @@ def agreed(
                     Precision("agreed", engine.name, bits, digits),
                     (note,) * bool(names),
                 )
-        earlier, bits = later, 2 * bits
+        earlier, bits = later, bits + 2 * GUARD_BITS if earlier is None else 2 * bits
     raise PrecisionError(
         f"{problem.source}: no two precisions up to {plan.limit:,} bits agree on {digits} digits. "
         "Shorten the horizon or ask for fewer."
@@ -103,8 +104,9 @@ def _plan(problem: Problem, digits: int, tick: Callable[[], None]) -> _Plan:
     seed = int.from_bytes(hashlib.sha256(repr(pairs).encode()).digest()[:8])
     prime = next(p for p in count(2**61 + seed % 2**61) if flint.fmpz(p).is_prime())
     nonzero = {key: array.astype(bool) for key, array in compute(problem, Residues(prime), tick).items()}
-    limit = min(MAX_BITS, MAX_TOTAL_BITS // sum(mask.size for mask in nonzero.values()))
-    return _Plan(nonzero, _bits(digits) + GUARD_BITS + 2 * height, limit)
+    start, size = _bits(digits) + GUARD_BITS + 2 * height, sum(mask.size for mask in nonzero.values())
+    deep = max(start + DEEP_BITS, DEEP_TOTAL_BITS // size)
+    return _Plan(nonzero, start, deep, min(MAX_BITS, MAX_TOTAL_BITS // size))
 
 
 def _numbers(problem: Problem) -> Iterator[Fraction]:

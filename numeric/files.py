@@ -1,11 +1,9 @@
 """Game files: TOML, JSON, MATLAB's .mat and NumPy's .npz."""
 
 import json
-import math
 import re
 import tomllib
 import warnings
-import zipfile
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
@@ -16,28 +14,34 @@ import numpy as np
 
 from ..derivations.errors import InputError
 from ..derivations.text import read_text
+from .binary import read_mat, read_npz
 from .game import Game
 from .literals import MAX_DIGITS, each, literal, quoted
 
 MAX_BYTES = 200_000_000
-MAX_NUMBERS = 20_000_000
+
+_PASTED = str.maketrans("\u00a0\u202f\u201c\u201d\u2212", '  ""-')
+"""Spaces, quotes and the minus sign, as they come out of a web page or a PDF."""
 
 
-def load_game(path: str | Path) -> Game:
-    """The game in a .toml, .json, .mat or .npz file."""
+def load_game(path: str | Path, **changes: Any) -> Game:
+    """The game in a .toml, .json, .mat or .npz file, with any `changes` to its keys. None removes a key."""
     path = Path(path)
     stage_last = {".mat": True, ".toml": False}.get(path.suffix.lower())  # MATLAB users write JSON too
-    return Game.from_dict(_unwrapped(read_data(path)), str(path), stage_last)
+    data = _unwrapped(read_data(path))
+    if isinstance(data, dict):
+        data = {key: value for key, value in (data | changes).items() if changes.get(key, key) is not None}
+    return Game.from_dict(data, str(path), stage_last)
 
 
 def read_data(path: Path) -> Any:
     """What such a file holds, as dicts, lists and arrays. Decimals in text stay strings, and so exact."""
     suffix = path.suffix.lower()
     if suffix in (".mat", ".npz"):
-        return _read_binary(path, _read_mat if suffix == ".mat" else _read_npz)
+        return _read_binary(path, read_mat if suffix == ".mat" else read_npz)
     if suffix not in (".toml", ".json") and path.is_file():
         raise InputError(f"{path}: a game file must end in .toml, .json, .mat or .npz.")
-    text = read_text(path, MAX_BYTES)
+    text = read_text(path, MAX_BYTES).translate(_PASTED)
     try:
         return _read_json(text) if suffix == ".json" else _read_toml(text)
     except InputError as error:
@@ -89,8 +93,15 @@ def _read_json(text: str) -> Any:
             text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=table, strict=False
         )
     except json.JSONDecodeError as error:
+        rest = text[error.pos :].strip()
+        cause = error.msg
+        if rest.startswith(("//", "/*", "#", "%")):
+            cause = "JSON has no comments, though TOML does"
+        elif rest.startswith(("}", "]")) and text[: error.pos].rstrip().endswith(","):
+            cause = "a comma stands before the closing bracket"
+        found = f"at {quoted(rest.splitlines()[0])}" if rest else "where the file ends"
         raise InputError(
-            f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}."
+            f"not valid JSON at line {error.lineno}, column {error.colno}, {found}: {cause}."
         ) from None
 
 
@@ -98,9 +109,13 @@ def _read_toml(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
     except tomllib.TOMLDecodeError as error:
-        matlab = re.search(r"=\s*\[[-+.\d\s,eE]*(?:;|\d[ \t]+[-.\d])", text[:100_000])
-        advice = ' A matrix in MATLAB\'s form needs quotes: A = "[1 2; 3 4]".' if matlab else ""
-        raise InputError(f"not valid TOML: {_cause(error)}.{advice}") from None
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+        matlab = re.search(r"\[[-+.\d\s,eE]*(?:;|\d\s+[-.\d])|\d/\d", line[:1000])
+        advice = ' A fraction or a MATLAB matrix needs quotes: "1/3", "[1 2; 3 4]".' if matlab else ""
+        raise InputError(
+            f"not valid TOML: {_cause(error)}{f', in {quoted(line)}' * bool(line)}.{advice}"
+        ) from None
     except ValueError:  # Python refuses to read an integer of thousands of digits
         before = re.split(rf"\d{{{MAX_DIGITS}}}", text.replace("_", ""), maxsplit=1)[0]
         names = re.findall(r"(?m)^\s*(\w+)\s*=", before) or ["the file"]
@@ -130,57 +145,3 @@ def _read_binary(path: Path, reader: Callable[[BinaryIO], dict[str, Any]]) -> di
         raise InputError(
             f"{path}: this is not a whole {path.suffix.lower()} file ({_cause(error)}). Save it again."
         ) from None
-
-
-def _require_small(name: str, shape: tuple[int, ...]) -> None:
-    if math.prod(shape) > MAX_NUMBERS:
-        raise InputError(f"{quoted(name)} is past the limit of {MAX_NUMBERS:,} numbers.")
-
-
-def _read_mat(stream: BinaryIO) -> dict[str, Any]:
-    from scipy.io import loadmat, whosmat
-
-    start = stream.read(128)
-    if start.startswith((b"MATLAB 7.3", b"\x89HDF", b"# ", b"Octave-1")):
-        kind = "HDF5 (-v7.3)" if start.startswith((b"M", b"\x89")) else "Octave's own format"
-        raise InputError(f"this file is in {kind}. Save it with save('-v7', ...).")
-    for name, shape, _ in whosmat(stream):
-        _require_small(name, shape)
-
-    def convert(value: Any, name: str) -> Any:
-        _require_small(name, value.shape)
-        if hasattr(value, "toarray"):
-            return value.toarray()
-        if value.dtype.names:
-            structs = [
-                {field: convert(one[field], field) for field in value.dtype.names} for one in value.flat
-            ]
-            return structs[0] if len(structs) == 1 else structs
-        if value.dtype.kind == "O":
-            if value.squeeze().ndim > 1:
-                return [convert(row, name) for row in value]
-            return [convert(cell, name) for cell in value.flat]
-        return str(value.item()) if value.dtype.kind == "U" and value.size == 1 else value
-
-    return {
-        name: convert(value, name) for name, value in loadmat(stream).items() if not name.startswith("__")
-    }
-
-
-def _read_npz(stream: BinaryIO) -> dict[str, Any]:
-    data = {}
-    with zipfile.ZipFile(stream) as archive:
-        for member in archive.namelist():
-            name = member.removesuffix(".npy")
-            with archive.open(member) as file:
-                first = np.lib.format.read_magic(file) == (1, 0)
-                header = np.lib.format.read_array_header_1_0 if first else np.lib.format.read_array_header_2_0
-                shape, _, dtype = header(file)
-                _require_small(name, (*shape, max(dtype.itemsize // 8, 1)))
-                if dtype.hasobject:
-                    raise InputError(
-                        f"{quoted(name)} holds pickled objects, which are never loaded. Save numbers."
-                    )
-                file.seek(0)
-                data[name] = np.lib.format.read_array(file, allow_pickle=False)
-    return data

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -61,9 +62,9 @@ class Game:
                 rho, sigma0 = _noise({"rho": self.rho, "sigma0": self.sigma0, **changes})
             except InputError as error:
                 raise InputError(f"{self.source}: {error}") from None
-            return Game(
-                self.N, self.m, self.entries, rho, sigma0, self.discount, self.source, self.reading_notes
-            )
+            game = dataclasses.replace(self, rho=rho, sigma0=sigma0)
+            vars(game).update(floats=self.floats, assumptions=self.assumptions)  # a sweep shares these caches
+            return game
         data = {**self.to_dict(), **changes}
         return Game.from_dict({key: value for key, value in data.items() if value is not None}, self.source)
 

@@ -44,7 +44,8 @@ class Estimate:
         """
         expected = np.asarray(expected, float)
         width = -NormalDist().inv_cdf(false_alarm / (2 * np.size(self.mean)))
-        return bool(np.all(abs(self.mean - expected) <= width * self.error + _ROUNDING * abs(expected)))
+        rounding = _ROUNDING * np.abs(self.mean).max()
+        return bool(np.all(abs(self.mean - expected) <= width * self.error + rounding))
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,9 +90,7 @@ def simulate(
     policies |= {name: exact_gains(game, L, name).astype(float) for name, L in (gains or {}).items()}
     plays = compose(game, values, list(policies.values()))
 
-    ahead = min(
-        max(1_000_000 // plays.policies[0].stages.size, 2), 256
-    )  # bounds the memory of tasks in flight
+    ahead = min(max(1_000_000 // (game.N * plays.width**2), 2), 256)  # bounds the memory of tasks in flight
     parts = ordered_map(partial(play, plays), plays.tasks(trials, seed, paths), executor, ahead)
     with closing(parts):
         total = next(parts)

@@ -24,14 +24,16 @@ Task = tuple[int, np.random.SeedSequence, int]
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """`stages[k]` maps s to the next dx and, below it, to y. The stage adds `s[rows] . y` to the cost."""
+    """`stages[k]` maps `s[columns]` to the next dx and, below it, y. The stage costs `s[rows] . y`."""
 
     stages: Array
     rows: slice
+    columns: slice
 
 
 @dataclass(frozen=True, eq=False)
 class Plays:
+    N: int
     n: int
     m2: int
     rho: float
@@ -40,12 +42,16 @@ class Plays:
     nominal_cost: float
 
     @property
+    def width(self) -> int:
+        return self.n + 2 * self.m2 + 1
+
+    @property
     def block(self) -> int:
-        return max(_BLOCK_NUMBERS // (self.n + 2 * self.m2 + 1), 256)
+        return max(_BLOCK_NUMBERS // self.width, 256)
 
     def tasks(self, trials: int, seed: int, paths: int) -> Iterator[Task]:
         root = np.random.SeedSequence(seed)
-        size = self.block * max(_TASK_NUMBERS // (_BLOCK_NUMBERS * len(self.policies[0].stages)), 1)
+        size = self.block * max(_TASK_NUMBERS // (_BLOCK_NUMBERS * self.N), 1)
         for start in range(0, trials, size):
             yield min(size, trials - start), root.spawn(1)[0], paths - start
 
@@ -93,53 +99,64 @@ def compose(game: Game, values: Values, gains: Sequence[Array]) -> Plays:
             steps[:, :, -1] = costs[:, -1, -1] = 0
             # The same quadratic form with a triangular matrix, most of whose rows are then zero.
             costs = np.triu(costs) + np.triu(costs, 1)
-        used = np.flatnonzero(costs.any(axis=(0, 2)))
-        rows = slice(used.min(initial=m2), used.max(initial=m2) + 1)
-        policies.append(Policy(np.concatenate([steps, costs[:, rows]], axis=1), rows))
+        rows = _span(costs.any(axis=(0, 2)))
+        stages = np.concatenate([steps, costs[:, rows]], axis=1)
+        columns = _span(stages.any(axis=(0, 1)))
+        policies.append(Policy(stages[..., columns].copy(), rows, columns))
     sigma_w = float(1 - rho**2) ** 0.5 * float(game.sigma0 or 0)
-    return Plays(n, m2, float(rho), sigma_w, tuple(policies), nominal_cost)
+    return Plays(game.N, n, m2, float(rho), sigma_w, tuple(policies), nominal_cost)
+
+
+def _span(used: Array) -> slice:
+    places = np.flatnonzero(used)
+    return slice(places[0], places[-1] + 1) if places.size else slice(1)
 
 
 def play(plays: Plays, task: Task) -> Sums:
     trials, seed, paths = task
-    random, first = np.random.default_rng(seed), min(trials, plays.block)
+    random, block = np.random.default_rng(seed), _Block(plays, min(trials, plays.block))
     with np.errstate(all="ignore"):
-        total = _block(plays, random, first, paths, fourth_moments=True)
-        total.products[1] *= trials / first  # they only size the error bars, for which one block is enough
-        for start in range(first, trials, plays.block):
-            total += _block(
-                plays, random, min(plays.block, trials - start), paths - start, fourth_moments=False
-            )
+        total = block.play(random, paths, fourth_moments=True)
+        total.products[1] *= trials / total.trials  # they only size the error bars, so one block is enough
+        while left := trials - total.trials:
+            block = block if left >= block.count else _Block(plays, left)
+            total += block.play(random, paths - total.trials, fourth_moments=False)
     return total
 
 
-def _block(plays: Plays, random: np.random.Generator, count: int, paths: int, fourth_moments: bool) -> Sums:
-    n, m2, (stages, _, width) = plays.n, plays.m2, plays.policies[0].stages.shape
-    s, J = np.zeros((width, count)), np.zeros((len(plays.policies), count))
-    previous, dx, du, seen = s[:m2], s[m2 : m2 + n], s[m2 + n : -1], s[m2:]
-    s[-1] = 1
-    outputs = [np.zeros((policy.stages.shape[1], count)) for policy in plays.policies]
-    products = np.zeros((2, stages, len(seen), len(seen)))
-    products[:, 0, -1, -1] = count
-    kept = np.zeros((min(max(paths, 0), count), stages, n))
-    for k in range(1, stages):  # nothing deviates at stage 0
-        previous[:] = du
-        random.standard_normal(out=du)
-        du *= plays.sigma_w
-        du += plays.rho * previous
-        for i in reversed(range(len(outputs))):  # the first policy comes last, and leaves its dx in s
-            policy, output = plays.policies[i], outputs[i]
-            dx[:] = output[:n]
-            np.matmul(policy.stages[k], s, out=output)
-            J[i] += np.einsum("it,it->t", s[policy.rows], output[n:])
-        products[0, k] = _gram(seen)
-        if fourth_moments:
-            products[1, k] = _gram(seen**2)
-        kept[:, k] = dx[:, : len(kept)].T
-    costs = np.array([J, J - J[0]])
-    return Sums(
-        count, np.array([costs.sum(axis=-1), (costs**2).sum(axis=-1)]), products, (kept,) * bool(len(kept))
-    )
+class _Block:
+    """Room for `count` trials side by side. It is reused, since fresh memory costs a fifth of the time."""
+
+    def __init__(self, plays: Plays, count: int) -> None:
+        self.plays, self.count = plays, count
+        self.s = np.ones((plays.width, count))
+        self.outputs = [np.empty((policy.stages.shape[1], count)) for policy in plays.policies]
+
+    def play(self, random: np.random.Generator, paths: int, fourth_moments: bool) -> Sums:
+        plays, s, n, m2 = self.plays, self.s, self.plays.n, self.plays.m2
+        previous, dx, du, seen = s[:m2], s[m2 : m2 + n], s[m2 + n : -1], s[m2:]
+        for start in (du, *(output[:n] for output in self.outputs)):
+            start[:] = 0
+        J = np.zeros((len(plays.policies), self.count))
+        products = np.zeros((2, plays.N + 1, len(seen), len(seen)))
+        kept = np.zeros((min(max(paths, 0), self.count), plays.N + 1, n))
+        for k in range(1, plays.N + 1):  # nothing deviates at stage 0
+            previous[:] = du
+            random.standard_normal(out=du)
+            du *= plays.sigma_w
+            du += plays.rho * previous
+            for i in reversed(range(len(J))):  # the first policy comes last, and leaves its dx in s
+                policy, output = plays.policies[i], self.outputs[i]
+                dx[:] = output[:n]
+                np.matmul(policy.stages[k], s[policy.columns], out=output)
+                J[i] += np.einsum("it,it->t", s[policy.rows], output[n:])
+            products[0, k] = _gram(seen)
+            if fourth_moments:
+                products[1, k] = _gram(seen**2)
+            kept[:, k] = dx[:, : len(kept)].T
+        both = np.array([J, J - J[0]])
+        costs = np.array([both.sum(axis=-1), np.vecdot(both, both)])
+        return Sums(self.count, costs, products, (kept,) if len(kept) else ())
 
 
 def _gram(rows: Array) -> Array:

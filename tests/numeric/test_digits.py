@@ -78,18 +78,21 @@ def test_the_precision_rises_when_the_horizon_eats_digits():
     assert values.precision.bits > 1200
 
 
-def test_entries_that_vanish_beyond_reach_are_reported():
+def test_entries_that_vanish_beyond_reach_are_reported(monkeypatch):
     # The two modes settle at the same value, so the off-diagonal entries of P shrink by 1e-20 a stage.
     data = {
-        "N": 300,
         "A": "[1e-10 0; 0 1e-10]",
         "B1": "[0.6 0.8; -0.8 0.6]",
         "Q1": "[1 0; 0 1]",
         "R1": "[1 0; 0 1]",
     }
-    values = evaluate(Game.from_dict(data | {"Q1N": "[2 1; 1 2]"}), digits=20)
+    game = Game.from_dict(data | {"N": 120, "Q1N": "[2 1; 1 2]"})
+    values = evaluate(game, digits=20)
+    assert 0 < values.P[0][0, 0, 1] < mpmath.mpf("1e-2400") and not values.warnings
+    monkeypatch.setattr("lqproof.numeric.digits.DEEP_TOTAL_BITS", 0)
+    values = evaluate(game, digits=20)
+    assert values.P[0][0, 0, 1] == 0 < values.P[0][0, 0, 0]
     assert "lost in cancellation" in values.warnings[0]
-    assert values.K[0][0, 0, 0] > 0
 
 
 def test_a_long_horizon_needs_no_more_bits_but_its_certificate_does():

@@ -45,7 +45,7 @@ def test_decimals_in_text_are_exact(tmp_path, format):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
 def test_text_as_windows_saves_it(tmp_path, encoding):
-    text = "# Übung – µ\n[game]\n" + dumps(paper_game(), "toml")
+    text = "# Übung – µ\n[game]\n" + dumps(paper_game(), "toml").replace("= ", "=\u00a0")
     (tmp_path / "GAME.TOML").write_bytes(text.replace("\n", "\r\n").encode(encoding))
     assert load_game(tmp_path / "GAME.TOML") == paper_game()
 
@@ -97,6 +97,9 @@ def npz_that_claims_a_terabyte(stream):
     [
         ("g.json", b'{"N": 3,\n "A": }', "line 2, column 7"),
         ("g.json", b'{"N": 3, "N": 4}', "'N' is given twice"),
+        ("g.json", b'{"N": 3,}', "a comma stands before"),
+        ("g.json", b'// mine\n{"N": 3}', "no comments"),
+        ("g.json", b"", "where the file ends"),
         ("g.json", b"[1, 2]", "table of keys"),
         ("g.json", b"[" * 100_000, "nested too deeply"),
         ("g.json", dumps(paper_game()).replace("0.7484", "NaN").encode(), "A holds NaN"),
@@ -135,3 +138,19 @@ def test_the_source_is_named_in_later_errors(tmp_path):
     (tmp_path / "mine.json").write_text(dumps(Game.from_dict({"N": 1, "A": 1, "B1": 1, "Q1": 1, "R1": -2})))
     with pytest.raises(InputError, match=r"mine\.json: at stage 0, player 1"):
         evaluate(load_game(tmp_path / "mine.json"))
+
+
+def test_a_damaged_mat_file_never_ends_the_process(tmp_path):
+    data = {"N": 1, "A": np.array([1], object), "B1": "[1]", "Q1": scipy.sparse.eye(1), "R1": 1.0}
+    whole = saved(scipy.io.savemat, mdict={"game": data})
+    outcomes = set()
+    for place in range(128, len(whole), 4):
+        for shift, byte in ((0, 14), (0, 200), (1, 8), (3, 127)):
+            damaged = bytearray(whole)
+            damaged[place + shift] = byte
+            (tmp_path / "g.mat").write_bytes(damaged)
+            try:
+                outcomes.add(type(load_game(tmp_path / "g.mat")))
+            except InputError:
+                outcomes.add(InputError)
+    assert outcomes == {Game, InputError}

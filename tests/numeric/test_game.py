@@ -76,9 +76,9 @@ def test_a_cube_follows_the_other_arrays_or_the_format():
     assert "last axis was read as the stage" in from_matlab.warnings[0]
     with pytest.raises(InputError, match="could be the first axis or the last"):
         Game.from_dict(data | {"B2": np.moveaxis(wide, 0, -1)})
-    assert Game.from_dict(
-        data | {"A": last, "B2": np.moveaxis(wide, 0, -1)}, stage_last=None
-    ) == game.replace(B2=wide)
+    assert "first axis was read" in Game.from_dict(data, stage_last=None).warnings[0]
+    settled = Game.from_dict(data | {"A": last, "B2": np.moveaxis(wide, 0, -1)}, stage_last=True)
+    assert settled == game.replace(B2=wide) and not settled.warnings
 
 
 def test_asymmetry_from_printed_digits_is_used_with_a_warning():

@@ -75,6 +75,13 @@ def test_eval_reads_well_in_a_terminal(lqproof):
     assert "Certified" in text and "p3 at stage 4\n  -24.000000000000000\n" in text and "K1" not in text
 
 
+def test_options_complete_and_override_the_file(lqproof):
+    Path("half.toml").write_text((GAMES / "ones.toml").read_text().replace("sigma0 = 1", ""))
+    document = json.loads(lqproof("eval", "half.toml", "--sigma0", 2, "--arithmetic", "exact", "--json").out)
+    assert document["cost"]["nash"] == "101/12"
+    assert "2.10417" in lqproof("sweep", "half.toml").out
+
+
 def test_warnings_go_to_standard_error(lqproof):
     Path("cross.toml").write_text((GAMES / "ones.toml").read_text() + "R12 = 1\n")
     output = lqproof("eval", "cross.toml", "--json")

@@ -57,10 +57,8 @@ def evaluate(
     from ...numeric import evaluation
     from ...numeric.output import assurance, written
 
-    game = read_game(game_file)
-    game = game.replace(
-        **{name: text for name, text in (("rho", rho), ("sigma0", sigma0)) if text is not None}
-    )
+    given = {name: text for name, text in (("rho", rho), ("sigma0", sigma0)) if text is not None}
+    game = read_game(game_file, **given)
     if stage is not None and stage > game.N:
         raise InputError(f"--stage is {stage}, but the stages of this game are 0 to {game.N}.")
     if digits is None and (certify or arithmetic in ("mpmath", "balls")):
@@ -82,10 +80,10 @@ def evaluate(
         print(heading(game), assurance(values.precision), *_summary(game, values, digits, stage), sep="\n")
 
 
-def read_game(path: Path | None) -> Game:
+def read_game(path: Path | None, **changes: Any) -> Game:
     from ...numeric import load_game, paper_game
 
-    return paper_game() if path is None else load_game(path)
+    return paper_game().replace(**changes) if path is None else load_game(path, **changes)
 
 
 def noise_of(rho: Any, sigma0: Any) -> dict[str, Any]:
@@ -166,7 +164,7 @@ def _summary(game: Game, values: Values, digits: int | None, stage: int | None) 
             if k < len(series):
                 X = series[k] if series.ndim == 3 else series[k : k + 1, None]
                 if stage is None and max(X.shape) > _SHOWN_ORDER:
-                    yield f"{name} at stage {k} is {X.shape[0]} x {X.shape[1]}"
+                    yield from ["", f"{name} at stage {k} is {X.shape[0]} x {X.shape[1]}"]
                 else:
                     yield from ["", f"{name} at stage {k}", *aligned([list(map(show, row)) for row in X])]
     if stage is None:

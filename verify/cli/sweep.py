@@ -49,7 +49,7 @@ def sweep(
         str | None, typer.Option(metavar="LIST", help="Such as 0.2,0.5 or first:step:last, 0:0.1:0.9.")
     ] = None,
     sigma0: Annotated[
-        str | None, typer.Option(metavar="LIST", help="Likewise; the game's by default.")
+        str | None, typer.Option(metavar="LIST", help="Likewise; by default the game's, or 1.")
     ] = None,
     trials: Annotated[int, typer.Option(min=0, help="Also simulate each point this many times.")] = 0,
     digits: DigitsOption = None,
@@ -67,7 +67,7 @@ def sweep(
     from ...reports.figures import draw_figure
     from ...reports.files import write_together
 
-    game = read_game(game_file)
+    game = read_game(game_file, rho=None)
     rhos = _grid((_USUAL_RHO if game_file else _PAPER_RHO) if rho is None else rho, "--rho")
     if sigma0 is not None or game_file is None:
         sigma0s = _grid(_PAPER_SIGMA0 if sigma0 is None else sigma0, "--sigma0")
