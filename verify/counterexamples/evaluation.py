@@ -19,6 +19,9 @@ from .values import Atom, Value, eye, unit
 MAX_BITS = 20_000
 """The longest numerator or denominator that a definition or a power may reach."""
 
+MAX_PAIRS = 40_000
+"""The most products of monomials in one multiplication, during which the clock is not read."""
+
 Stages = Mapping[str, int]
 
 
@@ -126,7 +129,7 @@ class Evaluator:
             case "trace":
                 return X.trace()
         size = max(X.rows, X.cols)
-        self.budget.spend(len(X.terms) ** 2 * (2 + size**3 / 10) + (20 * size if term.op == "norm" else 0))
+        self.budget.spend(len(X.terms) ** 2 * (2 + size**3 / 20) + (20 * size if term.op == "norm" else 0))
         if term.op == "inv":
             return inverse(X)
         operation = {"pinv": pseudoinverse, "norm": spectral_norm, "sqrt": square_root}[term.op]
@@ -134,7 +137,9 @@ class Evaluator:
         return operation(X, bool(varied) and any(d.name in varied for d in self.theory.reach([term])))
 
     def times(self, X: Value, Y: Value) -> Value:
-        self.budget.spend(len(X.terms) * len(Y.terms) * (1 + X.rows * X.cols * Y.cols / 100))
+        if (pairs := len(X.terms) * len(Y.terms)) > MAX_PAIRS:
+            raise Exhausted("it is too large to evaluate")
+        self.budget.spend(pairs * (1.5 + X.rows * Y.cols * (20 + X.cols) / 1000))
         return X * Y
 
     def _shape(self, shaped: Term | Declaration) -> tuple[int, int]:

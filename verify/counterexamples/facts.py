@@ -52,7 +52,7 @@ def decide_outcome(evaluator: Evaluator, fact: Fact, stages: Stages) -> Truth:
         X = difference(evaluator, fact, stages)
         if X.has("noise") and fact.relation in ("==", "!="):
             X = evaluator.over_noise(evaluator.times(X.T, X))  # zero exactly when X is almost surely zero
-        evaluator.budget.spend(8 + X.rows**3 / 10)
+        evaluator.budget.spend(8 + (0 if fact.relation in ("==", "!=") else X.rows**3 / 20))
         return _compare(X, fact.relation)
     except Undecided:
         reached = list(evaluator.theory.reach([fact.left, fact.right]))

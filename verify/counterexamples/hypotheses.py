@@ -19,7 +19,7 @@ from .errors import Exhausted, Undecided, Unevaluable
 from .evaluation import Evaluator, Stages
 from .facts import Truth, decide_clause
 
-STRETCHES = (1, 2, 3, 4, 6, 12, 24)
+STRETCHES = (2, 6, 24)
 SETTLING_STAGES = 6
 Affine = dict[str, Fraction]
 """The coefficient of each stage variable, with the constant under the empty name."""

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
 from flint import fmpq, fmpq_mat
 
 from ..counterexamples.values import eye
 from .space import Traits
+
+LARGE = 16
+"""Beyond this size only dense matrices are drawn, and no single entry is shrunk."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,8 @@ class Dice:
     def matrix(self, rows: int, cols: int, traits: Traits, family: Family | None = None) -> fmpq_mat:
         if rows == 1 == cols:
             return fmpq_mat(1, 1, [self._scalar(traits)])
+        if max(rows, cols) > LARGE and (family or self.structure):
+            return replace(self, structure=0).matrix(rows, cols, traits)
         if family is not None:
             return family(self, rows, cols)
         if traits.low is not None or traits.high is not None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -81,6 +82,7 @@ def hunt(theory: Theory, statement: Statement, plan: Plan, seed: int, deadline: 
     for found in _probes(space, statement, plan, random, deadline):
         findings = findings.then(Findings(None, False, found.applied, found.undefined, found.obstacle))
         if found.witness is not None and not (found.asymmetric and findings.witness):
+            shrinking.deadline = (time.monotonic() + deadline) / 2  # the rest is for the confirmation
             small = shrink(space, found.witness, found.asymmetric, shrinking)
             witness = _completed(theory, small, random, deadline)
             witness = witness or _completed(theory, found.witness, random, deadline)

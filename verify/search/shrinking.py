@@ -17,7 +17,7 @@ from ..counterexamples.evaluation import Budget, Evaluator
 from ..counterexamples.hypotheses import first_lapse
 from ..counterexamples.instance import Instance, Schedule
 from ..counterexamples.witness import Counterexample
-from .draws import Dice
+from .draws import LARGE, Dice
 from .meeting import aim, matrices_of, unknowns_in, unrolled
 from .probing import probe
 from .solving import Goal, nearest, simplest
@@ -68,6 +68,8 @@ def _accepted(
         found = probe(evaluator, witness.statement, [(candidate.clause, candidate.stages)])
         return found.witness is not None and found.asymmetric <= asymmetric
 
+    values = candidate.instance.values.values()
+    budget.spend(sum(M.nrows() * M.ncols() for schedules in values for s in schedules for M in s.matrices))
     evaluator = unrolled(space, Evaluator(space.theory, candidate.instance, budget))
     if evaluator.instance is not candidate.instance:
         candidate = replace(candidate, instance=evaluator.instance)
@@ -228,6 +230,8 @@ def _plain_matrices(M: fmpq_mat, symmetric: bool) -> Iterator[fmpq_mat]:
     rows, cols = M.nrows(), M.ncols()
     yield fmpq_mat(rows, cols)
     yield fmpq_mat(rows, cols, [int(i == j) for i in range(rows) for j in range(cols)])
+    for corner in range(1, min(5, rows, cols)):
+        yield fmpq_mat(rows, cols, [M[i, j] * (max(i, j) < corner) for i in range(rows) for j in range(cols)])
     if largest := max(map(abs, M.entries())):
         for factor in (1 / largest, 2 / largest, 4 / largest, 10 / largest, fmpq(1), 100 / largest):
             yield _whole(M * factor)
@@ -237,7 +241,7 @@ def _plain_matrices(M: fmpq_mat, symmetric: bool) -> Iterator[fmpq_mat]:
 
 
 def _plain_entries(M: fmpq_mat, symmetric: bool) -> Iterator[fmpq_mat]:
-    for i in range(M.nrows()):
+    for i in range(M.nrows() if max(M.nrows(), M.ncols()) <= LARGE else 0):
         for j in range(i if symmetric else 0, M.ncols()):
             x = M[i, j]
             whole = (0, 1, -1, 2, -x, nearest(x), *(nearest(x * tenths / 10) for tenths in (1, 5, 9)))

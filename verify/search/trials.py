@@ -81,12 +81,14 @@ def draw(space: Space, start: Instance, dice: Dice, budget: Budget) -> Instance:
     for declared in missing:
         rows, cols = start.size(declared.rows), start.size(declared.cols)
         count = prefix + cycle if declared.staged else 1
-        budget.spend(count * (3 + rows * cols * (1 + max(rows, cols) / 20) / 3))
+        budget.spend(count * (3 + rows * cols / 3))
         schedules, free = [], space.traits[declared.name] == Traits()
         family = random.choice(FAMILIES) if free and count > 1 and dice.chance(dice.structure / 2) else None
         for _ in range(outcomes if declared.kind == "random" else 1):
             matrices = [
-                family(dice, rows, cols) if family else _matrix(space, declared, rows, cols, values, dice)
+                dice.matrix(rows, cols, Traits(), family)
+                if family
+                else _matrix(space, declared, rows, cols, values, dice)
                 for _ in range(count)
             ]
             schedules.append(Schedule(tuple(matrices[-cycle:]), tuple(matrices[:-cycle])))

@@ -1,0 +1,96 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from lqproof.verify.cli import main
+
+TRUE = "matrix A, B : n x n\nclaim swap: (A*B)' == B'*A'\n"
+MIXED = TRUE + "claim commute: A*B == B*A\nclaim inverse: inv(A)*A == I\nderive (A + B)' - A'\n"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "true.lqp").write_text(TRUE)
+    (tmp_path / "mixed.lqp").write_text(MIXED)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["lqproof", *arguments])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_the_status_is_0_only_if_all_is_proved(run, tmp_path):
+    assert run("check", "true.lqp")[0] == 0
+    status, out, _ = run("check", "mixed.lqp", "--matlab")
+    assert status == 1
+    assert out.index("refuted  commute") < out.index("tested   inverse") < out.index("proved   swap")
+    assert "\nA = [" in out
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["mixed.lqp", "true.lqp"]
+
+
+def test_a_name_in_two_files_gets_two_ids(run):
+    record = json.loads(run("check", "true.lqp", "mixed.lqp", "--json")[1])
+    assert record["format"] == "lqproof.results/1"
+    assert [(claim["id"], claim["verdict"]) for claim in record["claims"]] == [
+        ("true.lqp:swap", "proved"),
+        ("mixed.lqp:swap", "proved"),
+        ("commute", "refuted"),
+        ("inverse", "tested"),
+    ]
+
+
+def test_a_report_holds_certificates_that_recheck_replays(run, tmp_path):
+    run("check", "mixed.lqp", "--out", "report")
+    record = json.loads((tmp_path / "report/results.json").read_text())
+    assert "commute" in (tmp_path / "report/index.html").read_text()
+    status, out, _ = run("recheck", *(f"report/{claim['certificate']}" for claim in record["claims"][:2]))
+    assert status == 0
+    assert "claim swap: (A*B)' == B'*A'" in out
+    assert "refuted  commute" in out
+    entries = json.loads(run("recheck", "report", "--json")[1])["certificates"]
+    assert [entry["verdict"] for entry in entries] == ["refuted", "proved", "proved"]
+
+
+def test_recheck_tells_a_changed_file_from_an_unreadable_one(run, tmp_path):
+    run("check", "true.lqp", "--out", ".")
+    text = (tmp_path / "certificates/swap.json").read_text()
+    (tmp_path / "changed.json").write_text(text.replace("swap", "swop"))
+    (tmp_path / "cut.json").write_text(text[:-40])
+    status, out, err = run("recheck", "changed.json", "certificates/swap.json")
+    assert (status, "was changed" in err, "1 of 2 accepted" in out) == (1, True, True)
+    status, _, err = run("recheck", "cut.json")
+    assert (status, "truncated" in err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["check", "absent.lqp"], "absent.lqp"),
+        (["check", "empty.lqp"], "nothing to check"),
+        (["check", "true.lqp", "--timeout", "0"], "--timeout"),
+        (["check", "true.lqp", "--timeout", "nan"], "--timeout"),
+        (["check", "true.lqp", "--out", "mixed.lqp"], "cannot write"),
+        (["recheck", "."], "no certificates"),
+        (["recheck", "absent.json"], "absent.json"),
+    ],
+)
+def test_bad_input_exits_2(run, tmp_path, arguments, message):
+    (tmp_path / "empty.lqp").write_text("matrix A : n x n\n")
+    status, out, err = run(*arguments)
+    assert (status, out) == (2, "")
+    assert message in err
+
+
+def test_workers_and_string_hashing_do_not_change_the_record(run):
+    code = "from lqproof.verify.cli import main; main()"
+    command = [sys.executable, "-c", code, "check", "mixed.lqp", "--json", "--jobs", "2"]
+    parallel = subprocess.run(command, capture_output=True, env={**os.environ, "PYTHONHASHSEED": "7"})
+    first, second = json.loads(parallel.stdout), json.loads(run("check", "mixed.lqp", "--json")[1])
+    assert {**first, "timings": None} == {**second, "timings": None}
