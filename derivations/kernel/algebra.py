@@ -9,15 +9,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from fractions import Fraction
+
+from gmpy2 import mpq
 
 from .model import WILD, Model
 from .terms import Dim, KernelError, Term, block_rows, require
 
 Word = tuple[int, ...]
 Monomial = tuple[tuple[Word, ...], Word]
-Polynomial = dict[Monomial, Fraction]
+Polynomial = dict[Monomial, mpq]
 UNIT: Monomial = ((), ())
+UNITY = mpq(1)
 LARGEST_PRODUCT = 200_000
 LONGEST_MONOMIAL = 2_000
 
@@ -49,7 +51,7 @@ class Form:
         return not any(map(any, self.blocks))
 
 
-def collect(terms: Iterable[tuple[Monomial, Fraction]]) -> Polynomial:
+def collect(terms: Iterable[tuple[Monomial, mpq]]) -> Polynomial:
     result: Polynomial = {}
     for monomial, c in terms:
         result[monomial] = result[monomial] + c if monomial in result else c
@@ -91,9 +93,9 @@ class Algebra:
             case "zero", _:
                 return build(lambda i, j: {})
             case "identity", _:
-                return build(lambda i, j: {UNIT: Fraction(1)} if i == j else {})
+                return build(lambda i, j: {UNIT: mpq(1)} if i == j else {})
             case "number", _:
-                return build(lambda i, j: collect([(UNIT, term.data)]))
+                return build(lambda i, j: collect([(UNIT, mpq(term.data))]))
             case "add", _:
                 require(all((X.rows, X.cols) == (rows, cols) for X in parts), "the blocks do not line up")
                 return build(lambda i, j: total(X.blocks[i][j] for X in parts))
@@ -105,7 +107,11 @@ class Algebra:
                 return build(lambda i, j: self.multiply(s.blocks[0][0], X.blocks[i][j]))
             case "mul", [X, Y]:
                 require(X.cols == Y.rows, "the blocks do not line up")
-                return build(lambda i, j: total(self.multiply(p, q[j]) for p, q in zip(X.blocks[i], Y.blocks, strict=True)))
+                return build(
+                    lambda i, j: total(
+                        self.multiply(p, q[j]) for p, q in zip(X.blocks[i], Y.blocks, strict=True)
+                    )
+                )
             case "trace", [X]:
                 require(X.rows == X.cols, "the blocks do not line up")
                 return build(lambda *_: total(self.trace(X.blocks[i][i], d) for i, d in enumerate(X.rows)))
@@ -121,7 +127,9 @@ class Algebra:
             case "inv", [Form(blocks=[[p]])] if list(p) == [UNIT]:
                 return build(lambda i, j: {UNIT: 1 / p[UNIT]})
         key, degree = (op, term.data, term.stage, *(X.key for X in parts)), self.model.degree(term)
-        return build(lambda i, j: self.word((self._letter((key, i, j), (term, i, j), rows[i], cols[j], degree),)))
+        return build(
+            lambda i, j: self.word((self._letter((key, i, j), (term, i, j), rows[i], cols[j], degree),))
+        )
 
     def split(self, dim: Dim) -> Dim:
         if not self.entrywise:
@@ -130,7 +138,13 @@ class Algebra:
         return tuple(part for d in dim for part in ((d,) if isinstance(d, str) else (1,) * d))
 
     def _letter(
-        self, key: Hashable, source: tuple[Term, int, int] | Word, rows: int | str, cols: int | str, degree: int, symmetric: bool = False
+        self,
+        key: Hashable,
+        source: tuple[Term, int, int] | Word,
+        rows: int | str,
+        cols: int | str,
+        degree: int,
+        symmetric: bool = False,
     ) -> int:
         if key not in self._numbers:
             a = self._numbers[key] = len(self.letters)
@@ -161,13 +175,15 @@ class Algebra:
         require(len(loops) + len(word) <= LONGEST_MONOMIAL, "a product is too long")
         return tuple(sorted(loops)), tuple(rest)
 
-    def word(self, word: Word, loops: tuple[Word, ...] = (), c: Fraction = Fraction(1)) -> Polynomial:
+    def word(self, word: Word, loops: tuple[Word, ...] = (), c: mpq = UNITY) -> Polynomial:
         return {self.monomial(loops, word): c}
 
     def multiply(self, p: Polynomial, q: Polynomial) -> Polynomial:
         require(len(p) * len(q) <= LARGEST_PRODUCT, "a product has too many terms")
         self.spend(len(p) * len(q))
-        return collect((self.monomial(s + t, u + v), c * d) for (s, u), c in p.items() for (t, v), d in q.items())
+        return collect(
+            (self.monomial(s + t, u + v), c * d) for (s, u), c in p.items() for (t, v), d in q.items()
+        )
 
     def transpose(self, p: Polynomial) -> Polynomial:
         return {(loops, self.flip(word)): c for (loops, word), c in p.items()}
@@ -175,14 +191,16 @@ class Algebra:
     def trace(self, p: Polynomial, size: int | str) -> Polynomial:
         """The trace of a block that is `size` x `size`."""
         if isinstance(size, int):
-            of_identity = collect([(UNIT, Fraction(size))])
+            of_identity = collect([(UNIT, mpq(size))])
         else:
             source = Term("trace", (Term("identity", (), ((size,), (size,))),))
             of_identity = self.word((self._letter(("size", size), (source, 0, 0), 1, 1, 0),))
         closed = collect((self.monomial((*s, self.loop(u)), ()), c) for (s, u), c in p.items() if u)
-        return collect([*closed.items(), *self.multiply({m: c for m, c in p.items() if not m[1]}, of_identity).items()])
+        return collect(
+            [*closed.items(), *self.multiply({m: c for m, c in p.items() if not m[1]}, of_identity).items()]
+        )
 
-    def _expect(self, monomial: Monomial, c: Fraction) -> Polynomial:
+    def _expect(self, monomial: Monomial, c: mpq) -> Polynomial:
         """Brings the random letters, two at most, into one word, and replaces them by their moment."""
         letters, (loops, word) = self.letters, monomial
         degree = sum(letters[a].degree for w in (*loops, word) for a in w)
@@ -202,7 +220,9 @@ class Algebra:
 
         def replace(w: Word) -> Polynomial:
             first, last = places(w)[0], places(w)[-1] + 1
-            return self.multiply(self.multiply(self.word(w[:first]), self._moment(w[first:last])), self.word(w[last:]))
+            return self.multiply(
+                self.multiply(self.word(w[:first]), self._moment(w[first:last])), self.word(w[last:])
+            )
 
         fixed = tuple(loop for loop in loops if not places(loop))
         match [loop for loop in loops if places(loop)], places(word):
@@ -236,8 +256,17 @@ class Algebra:
                     return self.multiply(left, self._moment(core[-1:]))
                 if len(core) == 2 and declared.kind == "noise" and X == Y and a.cols == 1:
                     covariance = self.form(declared.terms[0].at(X.stage or 0))
-                    require(covariance.rows == covariance.cols == self.split(X.rows), "the blocks do not line up")
+                    require(
+                        covariance.rows == covariance.cols == self.split(X.rows), "the blocks do not line up"
+                    )
                     return covariance.blocks[i][j]
         least = min(core, self.flip(core))
-        letter = self._letter(least, least, self.letters[least[0]].rows, self.letters[least[-1]].cols, 0, core == self.flip(core))
+        letter = self._letter(
+            least,
+            least,
+            self.letters[least[0]].rows,
+            self.letters[least[-1]].cols,
+            0,
+            core == self.flip(core),
+        )
         return self.word((letter if least == core else self.letters[letter].flip,))

@@ -30,10 +30,16 @@ class Encoder:
                 for X in () if value in self._numbers else value.walk():
                     if X not in self._numbers:
                         self._numbers[X] = len(self.terms)
-                        self.terms.append([X.op, [self._numbers[a] for a in X.args], self(X.data), self(X.stage)])
+                        self.terms.append(
+                            [X.op, [self._numbers[a] for a in X.args], self(X.data), self(X.stage)]
+                        )
                 return {"term": self._numbers[value]}
             case Fraction():
-                return {"number": [f"{value.numerator:#x}", f"{value.denominator:#x}"]} if _huge(value) else {"number": str(value)}
+                return (
+                    {"number": [f"{value.numerator:#x}", f"{value.denominator:#x}"]}
+                    if _huge(value)
+                    else {"number": str(value)}
+                )
             case Mapping():
                 return {"values": {name: self(stage) for name, stage in value.items()}}
             case tuple() | list():
@@ -76,7 +82,9 @@ def _huge(value: Fraction) -> bool:
 
 
 def _item(items: Sequence[Any], i: int) -> Any:
-    require(type(i) is int and 0 <= i < len(items), "something refers to an entry that does not come before it")
+    require(
+        type(i) is int and 0 <= i < len(items), "something refers to an entry that does not come before it"
+    )
     return items[i]
 
 

@@ -8,8 +8,6 @@ from math import inf
 
 from .statements import Clause, Fact, Statement, Theory
 from .terms import (
-    number,
-    power,
     BOUND,
     ONE,
     Dim,
@@ -21,6 +19,8 @@ from .terms import (
     expect,
     identity,
     inv,
+    number,
+    power,
     require,
     stage_value,
     trace,
@@ -98,13 +98,17 @@ class Model:
                 return identity(X.rows)
             case "sum", (X,) if n == Stage():
                 return zero(X.rows, X.cols)
-            case "power", (X,) if n == Stage(2) and X.op == "norm" and ONE in (X.args[0].rows, X.args[0].cols):
+            case "power", (X,) if (
+                n == Stage(2) and X.op == "norm" and ONE in (X.args[0].rows, X.args[0].cols)
+            ):
                 return trace(X.args[0].T @ X.args[0])
             case "power", (X,) if n and not n.counts:
                 half = power(X, n.offset // 2)
                 return X if n.offset == 1 else half @ half @ X if n.offset % 2 else half @ half
             case "power", (X,) if n and not n.is_variable:
-                return reduce(Term.__matmul__, (power(power(X, v), c) for v, c in n.counts), power(X, n.offset))
+                return reduce(
+                    Term.__matmul__, (power(power(X, v), c) for v, c in n.counts), power(X, n.offset)
+                )
             case "sum" | "product", (f,) if n and n.offset:
                 last, rest = f.at(n + -1, BOUND), Term(term.op, (f,), stage=n + -1)
                 return last + rest if term.op == "sum" else last @ rest
@@ -177,7 +181,10 @@ class Model:
     def content(self, hypothesis: Statement) -> list[Clause]:
         """What a hypothesis asserts: its clauses, and that they are defined."""
         sides = [(X, c.given) for c in hypothesis.clauses for X in (c.fact.left, c.fact.right)]
-        return [*hypothesis.clauses, *dict.fromkeys(c for X, given in sides for c in self.conditions(X, given))]
+        return [
+            *hypothesis.clauses,
+            *dict.fromkeys(c for X, given in sides for c in self.conditions(X, given)),
+        ]
 
     def obligations(self, claim: Statement) -> list[Clause]:
         """What a proof must show: that all the claim rests on is defined, then the claim's clauses."""

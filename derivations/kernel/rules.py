@@ -62,7 +62,11 @@ class Kernel:
         return set(variables) - set(self.theory.horizons)
 
     def _make(
-        self, fact: Fact, premises: Sequence[Theorem], step: tuple[Any, ...], assumed: Iterable[Fact] | None = None
+        self,
+        fact: Fact,
+        premises: Sequence[Theorem],
+        step: tuple[Any, ...],
+        assumed: Iterable[Fact] | None = None,
     ) -> Theorem:
         """Unless `assumed` is given, the theorem assumes all that its premises do."""
         self.key(fact)
@@ -70,7 +74,9 @@ class Kernel:
             assumptions = {key: a for p in premises for key, a in p.assumptions.items()}
         else:
             assumptions = {self.key(a): a for a in assumed}
-        used = frozenset([step[1]] if step[0] == "hypothesis" else []).union(*(p.hypotheses for p in premises))
+        used = frozenset([step[1]] if step[0] == "hypothesis" else []).union(
+            *(p.hypotheses for p in premises)
+        )
         return Theorem(fact, assumptions, used, step[0], step[1:], tuple(premises))
 
     def hypothesis(self, premises: Sequence[Theorem], name: str, i: int) -> Theorem:
@@ -85,7 +91,9 @@ class Kernel:
         require(process and process.kind == "process" and 0 <= i < len(process.terms), "no such definition")
         process = self.theory.names[name]
         stage = Stage(i) if i < len(process.initial) else Stage.of("k") + i
-        return self._make(Fact(process.symbol(stage), "==", process.terms[i]), premises, ("definition", name, i))
+        return self._make(
+            Fact(process.symbol(stage), "==", process.terms[i]), premises, ("definition", name, i)
+        )
 
     def assume(self, premises: Sequence[Theorem], fact: Fact) -> Theorem:
         return self._make(fact, premises, ("assume", fact), [fact])
@@ -95,7 +103,9 @@ class Kernel:
         main, *others = premises
         proved = {self.key(p.fact) for p in others}
         kept = [a for key, a in main.assumptions.items() if key not in proved]
-        return self._make(main.fact, premises, ("cut",), kept + [a for p in others for a in p.assumptions.values()])
+        return self._make(
+            main.fact, premises, ("cut",), kept + [a for p in others for a in p.assumptions.values()]
+        )
 
     def instantiate(self, premises: Sequence[Theorem], values: Mapping[str, Stage]) -> Theorem:
         (p,) = premises
@@ -155,7 +165,9 @@ class Kernel:
         stage variable.
         """
         require(self._free([k]) and not self._free(limit.variables if limit else ()), "a limit must be fixed")
-        require(all(self._free(values) - {k} == set(values) for values in instances), "a fixed stage is replaced")
+        require(
+            all(self._free(values) - {k} == set(values) for values in instances), "a fixed stage is replaced"
+        )
         require(limit or not backwards, "going backwards needs a limit")
         now = Stage.of(k)
         start, source, target = (limit, now + 1, now) if limit and backwards else (Stage(), now, now + 1)
@@ -180,7 +192,9 @@ class Kernel:
         obligations = self.model.obligations(claim)
         self._match(theorems, [clause.fact for clause in obligations])
         for theorem, clause in zip(theorems, obligations, strict=True):
-            require(set(theorem.assumptions) <= set(map(self.key, clause.given)), "an assumption is left over")
+            require(
+                set(theorem.assumptions) <= set(map(self.key, clause.given)), "an assumption is left over"
+            )
         for declaration in self.theory.reach(claim.terms):
             for X in declaration.terms:
                 self.algebra.form(X)  # raises where an expectation may not exist

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from threading import Lock
 from typing import Any
+from weakref import WeakValueDictionary
 
 Dim = tuple[int | str, ...]
 """A dimension, as the sizes of its blocks: `("n",)`, `(3,)`, `("n", "m")`. A name is any size from 1."""
@@ -79,9 +81,9 @@ class Stage:
         return self.offset > other.offset + by and all(counts.get(v, 0) >= c for v, c in other.counts)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Term:
-    """A real matrix; a scalar is a 1 x 1 matrix.
+    """A real matrix; a scalar is a 1 x 1 matrix. Terms that are written alike are one object.
 
     | op | args | data | stage |
     |---|---|---|---|
@@ -100,35 +102,29 @@ class Term:
     """
 
     op: str
-    args: tuple[Term, ...] = ()
-    data: Any = None
-    stage: Stage | None = None
-    rows: Dim = field(init=False, repr=False)
-    cols: Dim = field(init=False, repr=False)
-    variables: frozenset[str] = field(init=False, repr=False)
-    _hash: int = field(init=False, repr=False)
+    args: tuple[Term, ...]
+    data: Any
+    stage: Stage | None
+    rows: Dim = field(repr=False)
+    cols: Dim = field(repr=False)
+    variables: frozenset[str] = field(repr=False)
 
-    def __post_init__(self) -> None:
+    def __new__(
+        cls, op: str, args: tuple[Term, ...] = (), data: Any = None, stage: Stage | None = None
+    ) -> Term:
+        if known := _LIVING.get((op, args, data, stage)):
+            return known
+        self = super().__new__(cls)
+        self.__dict__.update(op=op, args=args, data=data, stage=stage)
         rows, cols = _shape(self)
-        free = frozenset[str]().union(*(a.variables for a in self.args))
-        free -= {BOUND} if self.op in ("sum", "product") else set()
-        free |= set(self.stage.variables if self.stage else ())
-        self.__dict__.update(rows=rows, cols=cols, variables=free, _hash=hash(self._key))
+        free = frozenset[str]().union(*[X.variables for X in args])
+        free = free - {BOUND} if op in ("sum", "product") else free
+        self.__dict__.update(rows=rows, cols=cols, variables=free.union(stage.variables) if stage else free)
+        with _CREATION:
+            return _LIVING.setdefault((op, args, data, stage), self)
 
-    @property
-    def _key(self) -> tuple[Any, ...]:
-        return self.op, self.args, self.data, self.stage
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    def __eq__(self, other: object) -> bool:
-        return self is other or (
-            isinstance(other, Term) and self._hash == other._hash and self._key == other._key
-        )
-
-    def __reduce__(self) -> tuple[Any, ...]:  # hashes differ between processes
-        return Term, self._key
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Term, (self.op, self.args, self.data, self.stage)
 
     @property
     def name(self) -> str:
@@ -199,6 +195,10 @@ class Term:
                 stack += [(term, True), *((a, False) for a in reversed(term.args))]
 
 
+_LIVING: WeakValueDictionary[tuple[Any, ...], Term] = WeakValueDictionary()
+_CREATION = Lock()
+
+
 def _shape(t: Term) -> tuple[Dim, Dim]:
     """The shape of a term. Raises if the term is malformed, or its parts do not fit."""
     staged = t.op in ("stage", "power", "sum", "product") or (t.op == "symbol" and t.stage is not None)
@@ -251,8 +251,9 @@ def symbol(name: str, rows: Dim = ONE, cols: Dim = ONE, stage: Stage | int | str
     return Term("symbol", (), (name, rows, cols), None if stage is None else Stage.of(stage))
 
 
-def number(value: int | Fraction) -> Term:
-    return Term("number", (), Fraction(value))
+def number(value: Any) -> Term:
+    """Takes an integer or any kind of rational."""
+    return Term("number", (), Fraction(int(value.numerator), int(value.denominator)))
 
 
 def stage_value(stage: Stage | int | str) -> Term:

@@ -42,10 +42,16 @@ class _Page:
         """What the left side of the claim comes to; that side itself, where no closed form is found."""
         left = self.clause(name).fact.left
         found = self.prover.derive(left, self.claims[name].hypotheses)
-        forms = [p.statement for p in found if p.statement.name == "closed form"] if isinstance(found, tuple) else []
+        forms = (
+            [p.statement for p in found if p.statement.name == "closed form"]
+            if isinstance(found, tuple)
+            else []
+        )
         return forms[0].clauses[0].fact.right if forms else left
 
-    def compare(self, name: str, title: str, place: str, value: Term, printed: Clause | None = None) -> Derivation:
+    def compare(
+        self, name: str, title: str, place: str, value: Term, printed: Clause | None = None
+    ) -> Derivation:
         printed = printed or self.clause(name)
 
         def prove(fact: Fact) -> Proof | None:
@@ -55,12 +61,17 @@ class _Page:
 
         derived = equal(printed.fact.left, value)
         proof, agreement = prove(derived), prove(equal(value, printed.fact.right))
-        return Derivation(name, title, place, derived, printed.fact, bool(agreement), proof.steps if proof else ())
+        return Derivation(
+            name, title, place, derived, printed.fact, bool(agreement), proof.steps if proof else ()
+        )
 
 
 def derivations(texts: Mapping[str, str] | None = None) -> tuple[Derivation, ...]:
     """The formulas of the paper and of the repair. `texts` replaces chapters, to derive them for another model."""
-    return (*_deviation(statements(["one_stage", "frozen"], texts)), *_riccati(parse(source("riccati"), "riccati")))
+    return (
+        *_deviation(statements(["one_stage", "frozen"], texts)),
+        *_riccati(parse(source("riccati"), "riccati")),
+    )
 
 
 def _deviation(file: ClaimFile) -> Iterator[Derivation]:
@@ -68,7 +79,9 @@ def _deviation(file: ClaimFile) -> Iterator[Derivation]:
     yield page.compare("ar1.cross_covariance", "Cross-covariance of the deviation", "(11)", steps["lagged"])
     yield page.compare("ar1.recursion", "Recursion for the deviation's covariance", "(12)", steps["Phi"])
     yield page.compare("ar1.closed_form", "Its closed form", "(13)", page.closed_form("ar1.closed_form"))
-    yield page.compare("moments.mean", "Mean of the state's deviation", "Theorem 1", page.closed_form("moments.mean"))
+    yield page.compare(
+        "moments.mean", "Mean of the state's deviation", "Theorem 1", page.closed_form("moments.mean")
+    )
     yield page.compare("moments.sigma", "Recursion for the state's covariance", "(15)", steps["Sigma"])
     yield page.compare("moments.cross", "Recursion for the cross-covariance", "(16)", steps["C"])
     yield page.compare("compensator.stage_cost", "Frozen stage cost", "(23)", steps["frozen_cost"])
@@ -85,5 +98,7 @@ def _deviation(file: ClaimFile) -> Iterator[Derivation]:
 def _riccati(file: ClaimFile) -> Iterator[Derivation]:
     page, step = _Page(file), riccati_step(file)
     x, u = (file.theory.names[name].symbol() for name in "xu")
-    yield page.compare("gradient", "Riccati step: the gains", "Section 2", 2 * (step["G"] @ u + step["F"] @ x))
+    yield page.compare(
+        "gradient", "Riccati step: the gains", "Section 2", 2 * (step["G"] @ u + step["F"] @ x)
+    )
     yield page.compare("value", "Riccati step: the value", "Section 2", 2 * (step["P"] @ x))

@@ -32,7 +32,11 @@ def deviation_steps(file: ClaimFile) -> dict[str, Term]:
     names = file.theory.names
     weights = [names[name].symbol() for name in ("R1", "Q1", "Q1N")]
     P = names["P1"].symbol(NEXT)
-    do = Calculator(file.theory, [equal(X.T, X) for X in (*weights, P)], defined=[names["sigma_w"].symbol(), inv(weights[0])])
+    do = Calculator(
+        file.theory,
+        [equal(X.T, X) for X in (*weights, P)],
+        defined=[names["sigma_w"].symbol(), inv(weights[0])],
+    )
     do.learn(next(claim.statement for claim in file.claims if claim.name == "predictable"))
     steps = {name: do.expand(do[name].at(NEXT)) for name in ("Phi", "Psi", "Sigma", "C", "Sigma_L", "C_L")}
     costs = {name: do.expand(do[name]) for name in ("stage_cost", "terminal_cost", "frozen_cost")}

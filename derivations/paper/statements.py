@@ -40,7 +40,9 @@ def foundations(chapters: Iterable[str]) -> set[str]:
     return {base for chapter in chapters for base in (chapter, *foundations(CHAPTERS[chapter]))}
 
 
-def statements(chapters: Iterable[str] = tuple(CHAPTERS)[:-1], texts: Mapping[str, str] | None = None) -> ClaimFile:
+def statements(
+    chapters: Iterable[str] = tuple(CHAPTERS)[:-1], texts: Mapping[str, str] | None = None
+) -> ClaimFile:
     """The chapters and their foundations, as one claim file. `texts` replaces the text of some chapters."""
     needed = foundations(chapters)
     names = [chapter for chapter in CHAPTERS if chapter in needed]
@@ -55,4 +57,7 @@ def statements(chapters: Iterable[str] = tuple(CHAPTERS)[:-1], texts: Mapping[st
         bases = foundations([chapter(line)])
         return tuple(name for name in hypotheses if chapter(file.lines[name]) in bases)
 
-    return replace(file, items=tuple(replace(item, hypotheses=visible(item.line, item.hypotheses)) for item in file.items))
+    return replace(
+        file,
+        items=tuple(replace(item, hypotheses=visible(item.line, item.hypotheses)) for item in file.items),
+    )

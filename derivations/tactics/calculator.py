@@ -32,7 +32,9 @@ class Calculator:
         goals = [clause.fact for clause in statement.clauses]
         proved = induct(self._scope, Induction(), goals, [], 0)
         require(proved, f"{statement.name} does not hold in this model")
-        self._scope = self._scope.knowing(general(self._work, theorem, given=()) for theorem in proved.values())
+        self._scope = self._scope.knowing(
+            general(self._work, theorem, given=()) for theorem in proved.values()
+        )
 
     def _polynomial(self, X: Term) -> Polynomial:
         return unfolded(self._scope, X).blocks[0][0]

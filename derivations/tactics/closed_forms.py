@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import reduce
 from typing import Any
 
 import sympy
+from gmpy2 import mpq
 
 from ..kernel.algebra import Polynomial, Word
 from ..kernel.axioms import equal, invertible, relate
@@ -40,7 +40,9 @@ def closed_form(scope: Scope, term: Term, system: Sequence[Fact], starts: Sequen
     except _Unsolvable:
         return None
     divisors = dict.fromkeys(X.args[1] for X in value.walk() if X.op == "divide")
-    return Clause(equal(term, value), tuple(relate(s, "!=") for s in divisors if not scope.prove(invertible(s), 1)))
+    return Clause(
+        equal(term, value), tuple(relate(s, "!=") for s in divisors if not scope.prove(invertible(s), 1))
+    )
 
 
 class _Solver:
@@ -51,7 +53,12 @@ class _Solver:
         self._solved: dict[int, Series] = {}
 
     def _scalar(self, p: Polynomial) -> Any:
-        return sympy.Add(*(sympy.Rational(c) * sympy.prod(map(self._constant, loops)) for (loops, _), c in p.items()))
+        return sympy.Add(
+            *(
+                sympy.Rational(int(c.numerator), int(c.denominator)) * sympy.prod(map(self._constant, loops))
+                for (loops, _), c in p.items()
+            )
+        )
 
     def _constant(self, loop: Word) -> Any:
         X = self.work.loop_term(loop)
@@ -71,7 +78,11 @@ class _Solver:
         result: Series = defaultdict(int)
         for (loops, word), c in form.blocks[0][0].items():
             if without is None or not (word == (without,) or (without,) in loops):
-                series = reduce(self._times, [*map(self._loop, loops), *map(self._letter, word)], {((), 1): sympy.Rational(c)})
+                series = reduce(
+                    self._times,
+                    [*map(self._loop, loops), *map(self._letter, word)],
+                    {((), 1): sympy.Rational(int(c.numerator), int(c.denominator))},
+                )
                 for key, p in series.items():
                     result[key] += p
         return result
@@ -103,7 +114,7 @@ class _Solver:
             return {((), self._scalar(work.scalar(X.args[0]))): 1}
         size, result = work.algebra.letters[loop[0]].rows, defaultdict(int)
         for (word, base), p in reduce(self._times, map(self._letter, loop)).items():
-            result[(), base] += p * self._scalar(work.algebra.trace({((), word): Fraction(1)}, size))
+            result[(), base] += p * self._scalar(work.algebra.trace({((), word): mpq(1)}, size))
         return result
 
     def solve(self, step: Fact, start: Fact) -> bool:
@@ -119,7 +130,11 @@ class _Solver:
                 i = len(loops) if word else loops.index((a,))
                 own[loops[:i] + loops[i + 1 :], ()] = c
         try:
-            rate, forcing, initial = sympy.cancel(self._scalar(own)), self.read(step.right, a), self.read(start.right)
+            rate, forcing, initial = (
+                sympy.cancel(self._scalar(own)),
+                self.read(step.right, a),
+                self.read(start.right),
+            )
         except _Unsolvable:
             return False
         solution: Series = defaultdict(int, {(word, rate): p for (word, _), p in initial.items()})
@@ -142,7 +157,9 @@ class _Solver:
         for (word, base), p in series.items():
             stand_in = 1 if base == 1 else stand_ins.setdefault(base, sympy.Symbol(f"z{len(stand_ins)}"))
             powers[word] += p * stand_in
-        special = {symbol: self._power(base) for base, symbol in stand_ins.items()} | {self.k: stage_value("k")}
+        special = {symbol: self._power(base) for base, symbol in stand_ins.items()} | {
+            self.k: stage_value("k")
+        }
         parts = []
         for word, s in powers.items():
             if (s := sympy.factor(s)) != 0:
@@ -160,7 +177,7 @@ class _Solver:
         if s.is_Symbol:
             return special.get(s) or self.work.loop_term(self._loops[s])
         if s.is_Rational:
-            return number(Fraction(int(s.p), int(s.q)))
+            return number(mpq(int(s.p), int(s.q)))
         if s.is_Add:
             parts = sorted(s.as_ordered_terms(), key=lambda part: part.as_coeff_Mul()[0].is_negative)
             return total([self._term(part, special) for part in parts])
@@ -169,8 +186,12 @@ class _Solver:
         for factor in factors:  # 1 - x reads better than x - 1
             if factor[0].is_Add and factor[0].as_coeff_Add()[0] < 0:
                 factor[0], c = -factor[0], c * (-1) ** abs(factor[1])
-        above = [number(Fraction(int(abs(c).p), int(c.q)))] * (abs(c) != 1)
-        above += [self._term(b, special) if n == 1 else power(self._term(b, special), int(n)) for b, n in factors if n > 0]
+        above = [number(mpq(int(abs(c).p), int(c.q)))] * (abs(c) != 1)
+        above += [
+            self._term(b, special) if n == 1 else power(self._term(b, special), int(n))
+            for b, n in factors
+            if n > 0
+        ]
         result = reduce(Term.__mul__, above) if above else number(1)
         for b in (b for b, n in factors for _ in range(-int(n))):
             result = Term("divide", (result, self._term(b, special)))

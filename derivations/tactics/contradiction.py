@@ -32,23 +32,29 @@ def refute_hypotheses(scope: Scope) -> Theorem | None:
 def _minus_one(work: Workspace, zero: Theorem) -> Theorem:
     """-1 >= 0, from I == 0."""
     rows = body(zero).rows
-    return scalar_part(work, work.restate(work.nothing(rows), psd(-identity(rows)), work.combine((-1, zero, 1))), number(-1))
+    return scalar_part(
+        work, work.restate(work.nothing(rows), psd(-identity(rows)), work.combine((-1, zero, 1))), number(-1)
+    )
 
 
 def _collapse(setting: Setting) -> Theorem | None:
     """The equations make an identity matrix 0."""
     ideal, letters = setting.new_ideal(setting.definite()), setting.work.algebra.letters
     ideal.complete(8, COMPLETION[1])
-    ideal.close_traces(m for rule in ideal.rules if rule.rows == rule.cols for m in setting.work.algebra.trace(rule.polynomial, rule.rows))
-    for size in dict.fromkeys((1, *(letters[a].rows for a in setting.letters), *(letters[a].cols for a in setting.letters))):
+    ideal.trace_rules()
+    for size in dict.fromkeys(
+        (1, *(letters[a].rows for a in setting.letters), *(letters[a].cols for a in setting.letters))
+    ):
         if zero := ideal.prove(identity((size,))):
             return _minus_one(setting.work, zero)
     return None
 
 
 def _negative(setting: Setting) -> Theorem | None:
-    facts = scalar_facts(setting)
-    return solve(setting, number(-1), product_columns(setting, number(-1), facts, Signs(setting, facts), 0), False)
+    facts = scalar_facts(setting, number(-1))
+    return solve(
+        setting, number(-1), product_columns(setting, number(-1), facts, Signs(setting, facts), 0), False
+    )
 
 
 def _deny(scope: Scope, theorem: Theorem) -> Theorem | None:
@@ -57,5 +63,7 @@ def _deny(scope: Scope, theorem: Theorem) -> Theorem | None:
     if is_strict(theorem) and (opposite := scope.prove(psd(-X))):
         zero = work.vanishes(theorem, opposite)
         inverse, right = inverse_sign(work, theorem)
-        return _minus_one(work, work.restate(work.combine((1, zero, body(inverse)), (-1, right, 1)), null(identity(X.rows))))
+        return _minus_one(
+            work, work.restate(work.combine((1, zero, body(inverse)), (-1, right, 1)), null(identity(X.rows)))
+        )
     return None

@@ -69,7 +69,11 @@ def _unknowns(work: Workspace, form: Form, fixed: bool = False) -> list[int]:
 
     def inside(a: int) -> list[int]:
         X = work.source(a)
-        return [a] if X is None or X.op == "symbol" else [c for Y in X.args for b in work.letters(Y) for c in inside(b)]
+        return (
+            [a]
+            if X is None or X.op == "symbol"
+            else [c for Y in X.args for b in work.letters(Y) for c in inside(b)]
+        )
 
     return list(dict.fromkeys(b for a in work.letters(form) for b in inside(a) if moves(b)))
 
@@ -105,6 +109,8 @@ def _own_recursion(scope: Scope, term: Term) -> list[Fact]:
                 left, right = work.polynomial_term(F, now.rows[0]), work.polynomial_term(G, now.cols[0])
                 moved = left * term if G == {UNIT: 1} else left * term * right
                 rest = unfolded(scope, term.at(NEXT) - moved)
-                if not set(_unknowns(work, rest)) & set(_unknowns(work, now)) and all(map(work.source, _unknowns(work, rest))):
+                if not set(_unknowns(work, rest)) & set(_unknowns(work, now)) and all(
+                    map(work.source, _unknowns(work, rest))
+                ):
                     return [equal(term, moved if rest.is_zero else moved + work.term(rest))]
     return []

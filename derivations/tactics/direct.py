@@ -5,14 +5,18 @@ from __future__ import annotations
 from ..kernel.rules import Theorem, sides
 from ..kernel.statements import Fact
 from .equations import prove_equation
+from .generators import evident
 from .inverses import prove_invertible, prove_nonzero
 from .order import prove_order
 from .scope import Scope, is_guard
 from .setting import setting_for
+from .workspace import is_strict
 
 WORK = (60_000, 600_000, 3_000_000)
 """The work that one attempt may take, by effort."""
-WIDTHS = ((0, 1), (0, 1, 2), (1, 2))
+NARROW_FIRST = ((0, 1, 2), (0, 1, 2, 3), (1, 3))
+WIDE_FIRST = ((1, 2), (1, 0, 2, 3), (1, 3))
+"""The widths to try, by effort. An inequality between norms or moments nearly always needs a wide setting."""
 
 
 def decide(scope: Scope, fact: Fact, effort: int) -> Theorem | None:
@@ -23,7 +27,7 @@ def decide(scope: Scope, fact: Fact, effort: int) -> Theorem | None:
 
     def attempt(width: int) -> Theorem | None:
         setting = setting_for(scope, X, width)
-        if setting.contents in tried and (relation != "invertible" or width > 1):
+        if setting.contents in tried and (relation != "invertible" or width != 1):
             return None
         tried.append(setting.contents)
         match relation:
@@ -37,7 +41,12 @@ def decide(scope: Scope, fact: Fact, effort: int) -> Theorem | None:
                 found = prove_order(setting, X, relation == ">", effort)
         return found and work.restate(found, fact)
 
-    for width in WIDTHS[effort]:
+    if relation in (">=", ">"):
+        theorem = work.attempt(WORK[0], lambda: evident(setting_for(scope, X, 0), X))
+        if theorem and (is_strict(theorem) or relation == ">="):
+            return work.restate(theorem, fact)
+    narrow_first = relation not in (">=", ">") or all(map(work.is_plain, work.letters(X)))
+    for width in (NARROW_FIRST if narrow_first else WIDE_FIRST)[effort]:
         if theorem := work.attempt(WORK[effort], lambda width=width: attempt(width)):
             return theorem
     return None

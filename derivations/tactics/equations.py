@@ -23,7 +23,12 @@ def prove_equation(setting: Setting, X: Term, effort: int) -> Theorem | None:
     if extra := [*_ranges(setting), *_vanishing(setting), *(setting.definite() if setting.width else ())]:
         ideal = setting.new_ideal(extra)
         found = ideal.prove(X, COMPLETION[effort])
-    return found or _cancel(setting, ideal, X, 4) or _by_trace(setting, ideal, X) or _by_order(setting, ideal, X, effort)
+    return (
+        found
+        or _cancel(setting, ideal, X, 4)
+        or _by_trace(setting, ideal, X)
+        or _by_order(setting, ideal, X, effort)
+    )
 
 
 def clear_denominator(setting: Setting, X: Term, s: Term) -> tuple[Term, Theorem] | None:
@@ -35,7 +40,14 @@ def clear_denominator(setting: Setting, X: Term, s: Term) -> tuple[Term, Theorem
 
     def part(divided: bool) -> Term:
         blocks = [
-            [{(m[0] if rest is None else rest, m[1]): c for m, c in p.items() if ((rest := quotient(m[0], ((letter,),))) is not None) == divided} for p in row]
+            [
+                {
+                    (m[0] if rest is None else rest, m[1]): c
+                    for m, c in p.items()
+                    if ((rest := quotient(m[0], ((letter,),))) is not None) == divided
+                }
+                for p in row
+            ]
             for row in form.blocks
         ]
         return work.term(Form(form.rows, form.cols, blocks))
@@ -79,11 +91,17 @@ def _ranges(setting: Setting) -> Iterator[Theorem]:
         for P in (*filter(None, known), *generators(setting)):
             rows = work.form(body(P)).rows
             for Z in (identity(X.cols) - Y @ X, identity(X.rows) - X @ Y):
-                places = [work.selector(body(P).rows, i).T @ Z for i, size in enumerate(rows) if (size,) == Z.rows]
+                places = [
+                    work.selector(body(P).rows, i).T @ Z for i, size in enumerate(rows) if (size,) == Z.rows
+                ]
                 for V in places + ([Z] if len(rows) > 1 and body(P).rows == Z.rows else []):
                     if vanishing := ideal.prove(V.T @ body(P) @ V, COMPLETION[0]):
                         for equation in annihilate(work, P, V, vanishing):
-                            yield work.note(equation, "range condition", "A semidefinite form vanishes only on its null space.")
+                            yield work.note(
+                                equation,
+                                "range condition",
+                                "A semidefinite form vanishes only on its null space.",
+                            )
 
 
 def _vanishing(setting: Setting) -> Iterator[Theorem]:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import reduce
+from itertools import chain
 
 from ..kernel.algebra import Word
 from ..kernel.axioms import below, pd, psd, relate
 from ..kernel.rules import Theorem
-from ..kernel.terms import Term, block, expect, identity, inv
+from ..kernel.terms import Term, block, expect, identity, inv, trace
 from .roots import inverse_sign, scalar_part, under_norm
 from .setting import Setting
 from .workspace import body, is_strict, relation
@@ -20,19 +21,23 @@ def conclude(setting: Setting, theorem: Theorem | None, X: Term, work: int = 0) 
     return theorem and change and setting.work.restate(theorem, relate(X, relation(theorem)), change)
 
 
-def generators(setting: Setting) -> list[Theorem]:
-    """Theorems `P >= 0` and `P > 0`, scalar ones included, from which others are built."""
+def generators(setting: Setting, norms: bool = False) -> list[Theorem]:
+    """Theorems `P >= 0` and `P > 0`, scalar ones included, from which others are built.
+
+    With `norms`, also what each norm says of its matrix.
+    """
 
     def collect() -> list[Theorem]:
         found: dict[object, Theorem] = {}
-        for theorem in (*setting.known[">="], *_inverses(setting), *_moments(setting), *_norms(setting)):
+        basic = chain(setting.known[">="], _inverses(setting), _moments(setting))
+        for theorem in chain(generators(setting), _norms(setting)) if norms else basic:
             theorem = _unwrapped(setting, theorem)
             key = setting.ideal.normal_form(body(theorem)).key
             if key not in found or (is_strict(theorem) and not is_strict(found[key])):
                 found[key] = theorem
         return list(found.values())
 
-    return setting.scope.keep((setting, "generators"), collect)
+    return setting.scope.keep((setting, "generators", norms), collect)
 
 
 def _unwrapped(setting: Setting, theorem: Theorem) -> Theorem:
@@ -49,18 +54,27 @@ def _unwrapped(setting: Setting, theorem: Theorem) -> Theorem:
 def _inverses(setting: Setting) -> Iterator[Theorem]:
     work, scope = setting.work, setting.scope
     for X, theorem in setting.inverses.items():
-        for sign in (1, -1) if setting.ideal.prove(X - X.T) else ():
+        written = not setting.letters.keys().isdisjoint(work.letters(inv(X)))
+        for sign in (1, -1) if written and setting.ideal.prove(X - X.T) else ():
             P = scope.prove(pd(sign * X))
             if not P and sign > 0 and (weak := scope.prove(psd(X))):
                 P = work.axiom("invertible_is_definite", [X], weak, theorem)
             if P:
                 yield P
                 inverse, right = inverse_sign(work, P)
-                change = work.combine((-sign * inv(X), right, 1), (1, work.about("left_inverse", theorem), inv(sign * X)))
-                yield work.note(work.restate(inverse, pd(sign * inv(X)), change), "the inverse is definite too")
+                change = work.combine(
+                    (-sign * inv(X), right, 1), (1, work.about("left_inverse", theorem), inv(sign * X))
+                )
+                yield work.note(
+                    work.restate(inverse, pd(sign * inv(X)), change), "the inverse is definite too"
+                )
                 break
     for Y in setting.atoms("pinv"):
-        if Y.rows == Y.cols and setting.ideal.prove(Y.args[0] - Y.args[0].T) and (P := scope.prove(psd(Y.args[0]))):
+        if (
+            Y.rows == Y.cols
+            and setting.ideal.prove(Y.args[0] - Y.args[0].T)
+            and (P := scope.prove(psd(Y.args[0])))
+        ):
             yield from filter(None, [P, conclude(setting, work.congruence(P, Y), Y, 20_000)])
 
 
@@ -86,15 +100,27 @@ def _norms(setting: Setting) -> Iterator[Theorem]:
     work = setting.work
     for N in setting.atoms("norm"):
         (X,) = N.args
-        flipped = work.combine((-(N + Term("norm", (X.T,))), work.axiom("norm_transpose", [X]), identity(X.rows)))
+        flipped = work.combine(
+            (-(N + Term("norm", (X.T,))), work.axiom("norm_transpose", [X]), identity(X.rows))
+        )
         squares = [work.axiom("norm_bounds", [X])]
-        squares.append(work.restate(work.axiom("norm_bounds", [X.T]), below(X @ X.T, N * N * identity(X.rows)), flipped))
+        squares.append(
+            work.restate(work.axiom("norm_bounds", [X.T]), below(X @ X.T, N * N * identity(X.rows)), flipped)
+        )
         symmetric = X.rows == X.cols and setting.ideal.prove(X.T - X)
-        linear = [under_norm(work, X, sign, None if X.is_scalar else symmetric) for sign in (1, -1)] if symmetric else []
+        linear = (
+            [under_norm(work, X, sign, None if X.is_scalar else symmetric) for sign in (1, -1)]
+            if symmetric
+            else []
+        )
         yield from (work.note(t, "definition of the norm") for t in squares + linear)
         (letter,) = work.letters(N)
         for gap in setting.known[">="]:
-            if body(gap).is_scalar and letter in work.letters(body(gap)) and letter not in work.letters(body(gap) + N):
+            if (
+                body(gap).is_scalar
+                and letter in work.letters(body(gap))
+                and letter not in work.letters(body(gap) + N)
+            ):
                 sign = work.axiom("norm_sign", [X])
                 for factors, theorems in (([gap, work.add([gap, sign, sign])], squares), ([gap], linear)):
                     for t in theorems:
@@ -118,22 +144,7 @@ def evident_word(setting: Setting, word: Word) -> Theorem | None:
 
 def evident_loop(setting: Setting, loop: Word) -> Theorem | None:
     """That a trace is not negative: it is of one semidefinite word, or of the product of two."""
-    work, letters = setting.work, setting.work.algebra.letters
-
-    def search() -> Theorem | None:
-        turns = [loop[i:] + loop[:i] for i in range(len(loop))]
-        for word in turns:
-            if P := _Forms(setting).product([work.letter_term(a) for a in word]):
-                return work.trace(P)
-        for word in turns:
-            for i in range(1, len(word)):
-                if letters[word[0]].rows == letters[word[i]].rows != 1:
-                    P = evident_word(setting, word[:i])
-                    if Q := P and evident_word(setting, word[i:]):
-                        return P and work.trace(P, Q)
-        return None
-
-    return setting.scope.keep((setting, "loop", loop), lambda: conclude(setting, search(), work.loop_term(loop)))
+    return setting.scope.keep((setting, loop), lambda: evident(setting, trace(setting.work.word_term(loop))))
 
 
 class _Forms:
@@ -168,8 +179,7 @@ class _Forms:
                 P = self.of(Y) if work.model.degree(Y) <= 2 else None
                 return P and work.about("monotone_expectation", work.weak(P))
             case "trace", (Y,):
-                P = self.of(Y)
-                return P and work.trace(P)
+                return self.trace(self._factors(Y))
         unfolded = work.model.unfold(X)
         return unfolded and self.of(unfolded)
 
@@ -199,6 +209,19 @@ class _Forms:
         unfolded = self.work.model.unfold(X) if X.op in ("divide", "power") else None
         return self._factors(unfolded) if unfolded else [X]
 
+    def trace(self, factors: list[Term]) -> Theorem | None:
+        """The trace of a product that, turned, is semidefinite, or is the product of two that are."""
+        scalars, matrices = [s for s in factors if s.is_scalar], [X for X in factors if not X.is_scalar]
+        turns = [matrices[i:] + matrices[:i] for i in range(len(matrices))] or [[]]
+        for turn in turns:
+            if P := self.product(scalars + turn):
+                return self.work.trace(P)
+        for turn, i in ((turn, i) for turn in turns for i in range(1, len(turn))):
+            P = self.product(scalars + turn[:i]) if turn[0].rows == turn[i].rows != (1,) else None
+            if P and (Q := self.product(turn[i:])):
+                return self.work.trace(P, Q)
+        return None
+
     def product(self, factors: list[Term]) -> Theorem | None:
         """A product that reads the same transposed, around a semidefinite middle."""
         work = self.work
@@ -221,4 +244,6 @@ class _Forms:
         middle = self.of(matrices[0]) if matrices else work.identity(right[0].rows if right else (1,))
         if not middle or not all(proofs):
             return None
-        return work.scale(filter(None, proofs), work.congruence(middle, reduce(Term.__matmul__, right)) if right else middle)
+        return work.scale(
+            filter(None, proofs), work.congruence(middle, reduce(Term.__matmul__, right)) if right else middle
+        )

@@ -14,13 +14,14 @@ from fractions import Fraction
 import clarabel
 import numpy as np
 from flint import fmpq, fmpq_mat
+from gmpy2 import mpq
 from numpy.typing import NDArray
 from scipy import sparse
 
-Row = Mapping[Hashable, Fraction]
+Row = Mapping[Hashable, mpq]
 Entries = Mapping[tuple[int, int], Row]
-Vector = dict[int, Fraction]
-Square = tuple[int, Fraction, Vector]
+Vector = dict[int, mpq]
+Square = tuple[int, mpq, Vector]
 """A block, a positive weight, and a combination of the block's basis."""
 
 LARGEST_BLOCK, MOST_UNKNOWNS = 45, 6_000
@@ -28,12 +29,14 @@ ROUNDINGS = ((1e-4, 2e-3), (1e-6, 1e-5), (3e-3, 3e-2))
 """What counts as a zero eigenvalue, and how far an entry of the range may move."""
 
 
-def decompose(target: Row, blocks: Sequence[Entries], spend: Callable[[int], None], sparse_first: bool) -> list[Square] | None:
+def decompose(
+    target: Row, blocks: Sequence[Entries], spend: Callable[[int], None], sparse_first: bool
+) -> list[Square] | None:
     """Weighted squares that add up to the target exactly. `sparse_first` prefers few and early blocks."""
     bases = _prune(target, blocks)
     if bases is None:
         return None
-    start = [[{a: Fraction(1)} for a in basis] for basis in bases]
+    start = [[{a: mpq(1)} for a in basis] for basis in bases]
     if max(map(len, start), default=0) > LARGEST_BLOCK or sum(len(b) ** 2 for b in start) > 2 * MOST_UNKNOWNS:
         return None
     first = _Program(target, blocks, start, spend)
@@ -41,7 +44,9 @@ def decompose(target: Row, blocks: Sequence[Entries], spend: Callable[[int], Non
     for zero, tolerance in ROUNDINGS if solution else ():
         program, grams = first, solution
         while grams:
-            ranges = [_range(basis, G, zero, tolerance) for basis, G in zip(program.bases, grams, strict=True)]
+            ranges = [
+                _range(basis, G, zero, tolerance) for basis, G in zip(program.bases, grams, strict=True)
+            ]
             if list(map(len, ranges)) == list(map(len, program.bases)):
                 if (squares := program.round(grams)) is not None:
                     return squares
@@ -63,7 +68,9 @@ def _prune(target: Row, blocks: Sequence[Entries]) -> list[list[int]] | None:
     while size != len(alive):
         size = len(alive)
         for key in (*rows, *target):
-            uses = rows[key] = [use for use in rows[key] if (use[0], use[1]) in alive and (use[0], use[2]) in alive]
+            uses = rows[key] = [
+                use for use in rows[key] if (use[0], use[1]) in alive and (use[0], use[2]) in alive
+            ]
             signs = {positive for *_, positive in uses}
             if len(signs) < 2 and all(a == b for _, a, b, _ in uses):
                 if key not in target:
@@ -79,9 +86,13 @@ def _prune(target: Row, blocks: Sequence[Entries]) -> list[list[int]] | None:
 class _Program:
     """The problem with each block restricted to the span of some vectors."""
 
-    def __init__(self, target: Row, blocks: Sequence[Entries], bases: list[list[Vector]], spend: Callable[[int], None]) -> None:
+    def __init__(
+        self, target: Row, blocks: Sequence[Entries], bases: list[list[Vector]], spend: Callable[[int], None]
+    ) -> None:
         self.bases, self.spend = bases, spend
-        self.unknowns = [(n, a, b) for n, basis in enumerate(bases) for b in range(len(basis)) for a in range(b + 1)]
+        self.unknowns = [
+            (n, a, b) for n, basis in enumerate(bases) for b in range(len(basis)) for a in range(b + 1)
+        ]
         rows: dict[Hashable, Vector] = {key: {} for key in target}
         for column, (n, a, b) in enumerate(self.unknowns):
             for i, u in bases[n][a].items():
@@ -92,9 +103,9 @@ class _Program:
                         for key, c in entry.items():
                             row = rows.setdefault(key, {})
                             row[column] = row.get(column, 0) + c * u * v * (2 if i == j and a != b else 1)
-        scaled = [({j: c for j, c in row.items() if c}, target.get(key, Fraction(0))) for key, row in rows.items()]
+        scaled = [({j: c for j, c in row.items() if c}, target.get(key, mpq(0))) for key, row in rows.items()]
         self.rows = [(row, value) for row, value in scaled if row or value]
-        self.scale = max(map(abs, target.values()), default=Fraction(1))
+        self.scale = max(map(abs, target.values()), default=mpq(1))
 
     def solve(self, sparse_first: bool) -> list[NDArray[np.float64]] | None:
         if not all(row for row, _ in self.rows):
@@ -103,17 +114,27 @@ class _Program:
         self.spend(20 * count + sum(len(basis) ** 4 for basis in self.bases) // 50)
         sizes = [max(map(abs, row.values())) for row, _ in self.rows]
         places = [(i, j, float(c / sizes[i])) for i, (row, _) in enumerate(self.rows) for j, c in row.items()]
-        places += [(len(sizes) + j, j, -1.0 if a == b else -(2**0.5)) for j, (_, a, b) in enumerate(self.unknowns)]
+        places += [
+            (len(sizes) + j, j, -1.0 if a == b else -(2**0.5)) for j, (_, a, b) in enumerate(self.unknowns)
+        ]
         i, j, values = zip(*places, strict=True)
         A = sparse.csc_matrix((values, (i, j)), shape=(len(sizes) + count, count))
-        b = [float(value / size / self.scale) for (_, value), size in zip(self.rows, sizes, strict=True)] + [0.0] * count
-        cones = [clarabel.PSDTriangleConeT(n) if n > 1 else clarabel.NonnegativeConeT(1) for n in map(len, self.bases) if n]
+        b = [float(value / size / self.scale) for (_, value), size in zip(self.rows, sizes, strict=True)] + [
+            0.0
+        ] * count
+        cones = [
+            clarabel.PSDTriangleConeT(n) if n > 1 else clarabel.NonnegativeConeT(1)
+            for n in map(len, self.bases)
+            if n
+        ]
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.max_iter, settings.max_threads = False, 60, 1
         settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = 1e-11
         cost = 1 + np.sqrt(np.arange(count)) / 10 if sparse_first else np.zeros(count)
         quadratic = sparse.csc_matrix((count, count))
-        answer = clarabel.DefaultSolver(quadratic, cost, A, np.array(b), [clarabel.ZeroConeT(len(sizes)), *cones], settings).solve()
+        answer = clarabel.DefaultSolver(
+            quadratic, cost, A, np.array(b), [clarabel.ZeroConeT(len(sizes)), *cones], settings
+        ).solve()
         if "Infeasible" in str(answer.status) or not np.all(np.abs(answer.x) < 1e9) or answer.r_prim > 1e-4:
             return None
         grams = [np.zeros((len(basis), len(basis))) for basis in self.bases]
@@ -128,22 +149,30 @@ class _Program:
         system = fmpq_mat(len(self.rows), count + 1)
         for i, (row, value) in enumerate(self.rows):
             for j, c in (*row.items(), (count, value)):
-                system[i, j] = fmpq(c.numerator, c.denominator)
+                system[i, j] = fmpq(int(c.numerator), int(c.denominator))
         reduced, rank = system.rref()
-        rows = [{j: Fraction(int(c.p), int(c.q)) for j, c in enumerate(row) if c} for row in reduced.tolist()[:rank]]
+        rows = [
+            {j: mpq(int(c.p), int(c.q)) for j, c in enumerate(row) if c} for row in reduced.tolist()[:rank]
+        ]
         if any(min(row) == count for row in rows):
             return None
         for tolerance in (3e-2, 1e-3, 1e-7):
             x = [_simplest(grams[n][a, b], tolerance) * self.scale for n, a, b in self.unknowns]
             for row in rows:
-                x[min(row)] = row.get(count, Fraction(0)) - sum(c * x[j] for j, c in row.items() if min(row) < j < count)
+                x[min(row)] = row.get(count, mpq(0)) - sum(
+                    c * x[j] for j, c in row.items() if min(row) < j < count
+                )
             if (squares := self._factor(x)) is not None:
                 return squares
         return None
 
-    def _factor(self, x: list[Fraction]) -> list[Square] | None:
+    def _factor(self, x: list[mpq]) -> list[Square] | None:
         """Cholesky's method without roots; None unless every block is semidefinite."""
-        G = {(n, a, b): value for (n, *pair), value in zip(self.unknowns, x, strict=True) for a, b in (pair, pair[::-1])}
+        G = {
+            (n, a, b): value
+            for (n, *pair), value in zip(self.unknowns, x, strict=True)
+            for a, b in (pair, pair[::-1])
+        }
         squares: list[Square] = []
         for n, basis in enumerate(self.bases):
             for a in reversed(range(len(basis))):
@@ -152,12 +181,16 @@ class _Program:
                     return None
                 if pivot:
                     squares.append((n, pivot, _combination(basis, {b: c / pivot for b, c in column.items()})))
-                    G |= {(n, b, c): G[n, b, c] - u * v / pivot for b, u in column.items() for c, v in column.items()}
+                    G |= {
+                        (n, b, c): G[n, b, c] - u * v / pivot
+                        for b, u in column.items()
+                        for c, v in column.items()
+                    }
         return squares
 
 
 def _combination(basis: list[Vector], weights: Vector) -> Vector:
-    result: Vector = defaultdict(Fraction)
+    result: Vector = defaultdict(mpq)
     for a, weight in weights.items():
         for i, c in basis[a].items():
             result[i] += weight * c
@@ -184,6 +217,6 @@ def _range(basis: list[Vector], G: NDArray[np.float64], zero: float, tolerance: 
     return sorted(rows, key=max)
 
 
-def _simplest(x: float, tolerance: float) -> Fraction:
+def _simplest(x: float, tolerance: float) -> mpq:
     exact = Fraction(float(x))
-    return next(c for n in range(60) if abs((c := exact.limit_denominator(2**n)) - exact) <= tolerance)
+    return mpq(next(c for n in range(60) if abs((c := exact.limit_denominator(2**n)) - exact) <= tolerance))

@@ -6,9 +6,10 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
+
+from gmpy2 import mpq
 
 from ..kernel.algebra import UNIT, Form, Monomial, Polynomial, Word, collect
 from ..kernel.axioms import null
@@ -22,7 +23,7 @@ Loops = tuple[Word, ...]
 class Multiple(NamedTuple):
     """c * loops * left * equation * right."""
 
-    c: Fraction
+    c: mpq
     loops: Loops
     left: Word
     equation: Equation
@@ -42,8 +43,8 @@ class Equation:
     retired: bool = False
     theorem: Theorem | None = None
 
-    def once(self, c: Fraction | int = 1) -> Multiple:
-        return Multiple(Fraction(c), (), (), self, ())
+    def once(self, c: mpq | int = 1) -> Multiple:
+        return Multiple(mpq(c), (), (), self, ())
 
 
 def quotient(loops: Loops, divisor: Loops) -> Loops | None:
@@ -59,7 +60,7 @@ def length(monomial: Monomial) -> int:
     return sum(map(len, monomial[0])) + len(monomial[1])
 
 
-def negate(multiples: Iterable[Multiple], factor: Fraction | int = 1) -> list[Multiple]:
+def negate(multiples: Iterable[Multiple], factor: mpq | int = 1) -> list[Multiple]:
     return [m._replace(c=-factor * m.c) for m in multiples]
 
 
@@ -76,6 +77,8 @@ class Ideal:
         self._order = count()
         self._normal: dict[tuple[Monomial, Size], Polynomial] = {}
         self._traced: set[tuple[Loops, Word]] = set()
+        self._given: dict[Monomial, None] = {}
+        self._closed: set[Loops] = set()
         self._in_leads: set[Word] = set()
 
     @property
@@ -89,6 +92,7 @@ class Ideal:
             for j, cols in enumerate(form.cols):
                 given = Equation(form.blocks[i][j], rows, cols, (theorem, i, j))
                 self._insert(given)
+                self._given.update(dict.fromkeys(m for m in given.polynomial if m[0]))
                 if (rows, cols) != (1, 1):
                     flipped = self.algebra.transpose(given.polynomial)
                     self._insert(Equation(flipped, cols, rows, [given.once()], ("transpose", rows, cols)))
@@ -121,15 +125,15 @@ class Ideal:
             for i in range(len(word) - n + 1):
                 for rule in self._by_word.get(word[i : i + n], ()):
                     if (rest := quotient(loops, rule.lead[0])) is not None:
-                        return Multiple(Fraction(1), rest, word[:i], rule, word[i + n :])
+                        return Multiple(mpq(1), rest, word[:i], rule, word[i + n :])
         for loop in (*loops, None):
             for rule in self._by_loop.get(loop, ()):
                 if not rule.lead[1] and (rest := quotient(loops, rule.lead[0])) is not None:
                     for left, right in self._places(rule, word, rows):
-                        return Multiple(Fraction(1), rest, left, rule, right)
+                        return Multiple(mpq(1), rest, left, rule, right)
         return None
 
-    def _expand(self, m: Multiple) -> list[tuple[Monomial, Fraction]]:
+    def _expand(self, m: Multiple) -> list[tuple[Monomial, mpq]]:
         terms, monomial = m.equation.polynomial.items(), self.algebra.monomial
         self.work.spend(len(terms))
         return [(monomial(m.loops + loops, m.left + word + m.right), m.c * c) for (loops, word), c in terms]
@@ -158,7 +162,7 @@ class Ideal:
         for _ in range(2):
             for m in p:
                 if (m, rows) not in self._normal:
-                    self._normal[m, rows] = self.reduce({m: Fraction(1)}, rows)[0]
+                    self._normal[m, rows] = self.reduce({m: mpq(1)}, rows)[0]
             self.work.spend(len(p))
             p = collect((n, c * d) for m, c in p.items() for n, d in self._normal[m, rows].items())
             if not self.close_traces(p):
@@ -167,7 +171,9 @@ class Ideal:
 
     def normal_form(self, X: Term) -> Form:
         form = self.work.form(X)
-        blocks = [[self.normal(p, rows) for p in row] for row, rows in zip(form.blocks, form.rows, strict=True)]
+        blocks = [
+            [self.normal(p, rows) for p in row] for row, rows in zip(form.blocks, form.rows, strict=True)
+        ]
         return Form(form.rows, form.cols, blocks)
 
     def _insert(self, first: Equation) -> list[Equation]:
@@ -199,6 +205,7 @@ class Ideal:
                 self._lengths = sorted({*self._lengths, len(lead[1])})
                 self._in_leads.update(lead[0])
                 self._traced.clear()
+                self._closed.clear()
             self._normal.clear()
             added.append(new)
         return added
@@ -217,8 +224,8 @@ class Ideal:
             places += [(left, right, (), a.cols) for left, right in self._places(b, u, a.rows)]
         self.work.spend(1)
         for left, right, beyond, cols in places:
-            first = Multiple(Fraction(1), quotient(loops, s) or (), (), a, beyond)
-            second = Multiple(Fraction(-1), quotient(loops, t) or (), left, b, right)
+            first = Multiple(mpq(1), quotient(loops, s) or (), (), a, beyond)
+            second = Multiple(mpq(-1), quotient(loops, t) or (), left, b, right)
             size = length((loops, u + beyond))
             heapq.heappush(self._pairs, (size, next(self._order), first, second, a.rows, cols))
 
@@ -240,17 +247,20 @@ class Ideal:
 
     def close_traces(self, monomials: Iterable[Monomial]) -> bool:
         """Adds what the rules say of the loops in these monomials, however each is turned. True if any was new."""
-        stack, grown = [m for m in monomials if m[0]] if self._lengths else [], False
+        stack, grown = [m for m in monomials if m[0] not in self._closed] if self._lengths else [], False
+        if stack and not self._closed:
+            stack += self._given
         while stack:
             loops = stack.pop()[0]
-            for loop in loops:
+            self._closed.add(loops)
+            for loop in (loop for loop in loops if len(loop) > 1 or self.algebra.letters[loop[0]].rows != 1):
                 others = tuple(other for other in quotient(loops, (loop,)) or () if other in self._in_leads)
                 if (others, loop) in self._traced:
                     continue
                 self._traced.add((others, loop))
                 for word in self._turns(loop):
                     size = self.algebra.letters[word[0]].rows
-                    p, multiples = self.reduce({(others, word): Fraction(1)}, size)
+                    p, multiples = self.reduce({(others, word): mpq(1)}, size)
                     if multiples:
                         difference = collect(term for m in multiples for term in self._expand(m))
                         traced = self.algebra.trace(difference, size)
@@ -258,12 +268,23 @@ class Ideal:
                         grown |= bool(self._insert(Equation(traced, 1, 1, multiples, ("trace", size, size))))
         return grown
 
+    def trace_rules(self) -> bool:
+        """Adds the traces of the square rules, which can link loops that no rule rewrites."""
+        square = [rule for rule in self.rules if rule.rows == rule.cols and length(rule.lead) <= 6]
+        return self.close_traces(
+            [m for rule in square for m in self.algebra.trace(rule.polynomial, rule.rows)]
+        )
+
     def _turns(self, loop: Word) -> list[Word]:
         """The loop, its reflection, and the rotations that bring a leading word together."""
         n, twice = len(loop), loop + loop
-        if n == 1 and self.algebra.letters[loop[0]].rows == 1:
-            return []
-        starts = [i for m in self._lengths if m <= n for i in range(n - m + 1, n) if self._by_word.get(twice[i : i + m])]
+        starts = [
+            i
+            for m in self._lengths
+            if m <= n
+            for i in range(n - m + 1, n)
+            if self._by_word.get(twice[i : i + m])
+        ]
         turns = [loop, self.algebra.flip(loop), *(twice[i : i + n] for i in starts)]
         return list(dict.fromkeys(turns))
 
@@ -289,7 +310,10 @@ class Ideal:
                     return True
             return False
 
-        if not (settle() or (work and self.work.attempt(work, search))):
+        def turn() -> bool:
+            return any(loops for p in rest.values() for loops, _ in p) and self.trace_rules() and settle()
+
+        if not (settle() or (work and any(self.work.attempt(work, method) for method in (search, turn)))):
             return None
         parts = []
         for (i, j), multiples in found.items():
@@ -320,7 +344,7 @@ class Ideal:
 
     def _sum(self, multiples: list[Multiple], rows: Size, cols: Size) -> Theorem:
         """The theorem that a sum of multiples of checked equations is 0."""
-        groups: dict[tuple[Theorem, Word, Size], list[tuple[Monomial, Fraction]]] = defaultdict(list)
+        groups: dict[tuple[Theorem, Word, Size], list[tuple[Monomial, mpq]]] = defaultdict(list)
         for c, loops, left, equation, right in multiples:
             assert equation.theorem
             if len(multiples) == 1 and (c, loops, left, right) == (1, (), (), ()) and equation.rows == rows:

@@ -59,15 +59,23 @@ def induct(
                 return {}
             else:
                 del bases[goal]
-        steps = {goal: step for goal, step in steps.items() if all(used in bases for used, _ in leans_on(step))}
+        steps = {
+            goal: step for goal, step in steps.items() if all(used in bases for used, _ in leans_on(step))
+        }
     theorems = {}
     for goal in steps:
         group = [goal]
         for member in group:  # grows as it is read
-            group += [used for used in dict.fromkeys(used for used, _ in leans_on(steps[member])) if used not in group]
+            group += [
+                used
+                for used in dict.fromkeys(used for used, _ in leans_on(steps[member]))
+                if used not in group
+            ]
         values = [values for member in group for _, values in leans_on(steps[member]) if values]
         premises = [work.note(work.restate(bases[g], g.substitute({k: start})), "base case") for g in group]
-        premises += [work.note(work.restate(steps[g], g.substitute({k: target})), "induction step") for g in group]
+        premises += [
+            work.note(work.restate(steps[g], g.substitute({k: target})), "induction step") for g in group
+        ]
         theorem = work.kernel.induction(premises, k, group, values, plan.limit, plan.backwards, 0)
         theorems[goal] = work.note(theorem, "backward induction" if plan.backwards else "induction")
     return theorems
@@ -83,14 +91,21 @@ def simple_invariants(scope: Scope, terms: Sequence[Term]) -> Iterator[Fact]:
         elif X.rows == X.cols:
             yield from (psd(X), pd(X)) if X.is_scalar else (equal(X.T, X), psd(X), pd(X))
     parts = [Y for X in (*terms, *(X for d in reached for X in d.terms)) for Y in X.walk()]
-    bases = [Y.args[0] for Y in parts if Y.op == "power" and Y.stage and Y.stage.counts and not Y.args[0].variables]
+    bases = [
+        Y.args[0] for Y in parts if Y.op == "power" and Y.stage and Y.stage.counts and not Y.args[0].variables
+    ]
     bases = list({work.form(b).key: b for b in bases}.values())
     for b in bases:
         yield from _power_laws(scope, b, [d.symbol() for d in reached if d.kind == "matrix" and not d.staged])
     for a, b in combinations(bases, 2):
         if (a.rows, a.cols) == (b.rows, b.cols):
-            yield from (equal(power(a, "k") @ power(b, "k"), identity(a.rows)), equal(power(a, "k").T, power(b, "k")))
-            for x, y in ((power(a, "k"), power(b, "k")), (power(b, "k"), power(a, "k"))) if a.is_scalar else ():
+            yield from (
+                equal(power(a, "k") @ power(b, "k"), identity(a.rows)),
+                equal(power(a, "k").T, power(b, "k")),
+            )
+            for x, y in (
+                ((power(a, "k"), power(b, "k")), (power(b, "k"), power(a, "k"))) if a.is_scalar else ()
+            ):
                 yield from (below(x, y), equal(x, y * y))
 
 
@@ -100,7 +115,8 @@ def _power_laws(scope: Scope, b: Term, matrices: Iterable[Term]) -> Iterator[Fac
         yield from (equal(X @ C, C @ X) for C in (b, *matrices) if C.rows == C.cols == b.rows)
         yield from (equal(X.T, X), psd(X))
         return
-    yield from (psd(X), pd(X), below(X, one), below(one, X), below(X * X, one))
+    signs = (psd(X), pd(X), below(X, one), below(one, X), below(X * X, one))
+    yield from (fact for fact in signs if scope.prove(fact.substitute({"k": Stage(1)})))
     match list(work.scalar(b).items()):
         case [((loops, _), c)] if len(loops) + (c != 1) != 1:
             factors = [*map(work.loop_term, loops), *([number(c)] if c != 1 else [])]
@@ -110,10 +126,16 @@ def _power_laws(scope: Scope, b: Term, matrices: Iterable[Term]) -> Iterator[Fac
 def joint_invariants(scope: Scope) -> Iterator[Fact]:
     """How the theory's random signals might relate: uncorrelated, or with moments that a plain sequence tracks."""
     work = scope.work
-    staged = [d.symbol() for d in work.kernel.theory.declarations if d.staged and d.kind in ("process", "let")]
+    staged = [
+        d.symbol() for d in work.kernel.theory.declarations if d.staged and d.kind in ("process", "let")
+    ]
     signals = [x for x in staged if work.model.degree(x) == 1 and x.cols == ONE][:6]
-    sequences = [X for X in staged if work.model.degree(X) == 0 and work.kernel.theory.names[X.name].kind == "process"]
-    moments = [expect(x) for x in signals] + [expect(x @ y.T) for x, y in combinations_with_replacement(signals, 2)]
+    sequences = [
+        X for X in staged if work.model.degree(X) == 0 and work.kernel.theory.names[X.name].kind == "process"
+    ]
+    moments = [expect(x) for x in signals] + [
+        expect(x @ y.T) for x, y in combinations_with_replacement(signals, 2)
+    ]
     for M in moments:
         yield null(M)
         yield from (equal(M, X) for X in sequences if (X.rows, X.cols) == (M.rows, M.cols))

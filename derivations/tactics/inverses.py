@@ -19,7 +19,9 @@ def prove_invertible(setting: Setting, X: Term, effort: int) -> Theorem | None:
             return work.restate(known, invertible(X), change)
     if ideal.prove(X - X.T):
         if definite := scope.prove(pd(X), effort):
-            return work.note(work.about("definite_is_invertible", definite), "a definite matrix is invertible")
+            return work.note(
+                work.about("definite_is_invertible", definite), "a definite matrix is invertible"
+            )
         if definite := scope.prove(pd(-X), min(effort, 1)):
             right = work.about("right_inverse", work.about("definite_is_invertible", definite))
             return work.axiom("has_inverse", [X, -inv(-X)], right)
@@ -35,7 +37,9 @@ def prove_invertible(setting: Setting, X: Term, effort: int) -> Theorem | None:
         return found
     if found := invertible_if_injective(setting, X.T, [*equations, *_accretive(setting, X.T)], effort):
         left = work.about("transpose", work.about("left_inverse", found))
-        return work.axiom("has_inverse", [X, inv(X.T).T], work.restate(left, equal(X @ inv(X.T).T, identity(X.rows))))
+        return work.axiom(
+            "has_inverse", [X, inv(X.T).T], work.restate(left, equal(X @ inv(X.T).T, identity(X.rows)))
+        )
     return None
 
 
@@ -55,11 +59,15 @@ def _accretive(setting: Setting, X: Term) -> Iterator[Theorem]:
     """Where X Z = 0 and the symmetric part of M X is semidefinite, Z is in that part's null space."""
     work = setting.work
     Z, kernel = null_vectors(work, X)
-    weights = [body(t) for t in setting.known[">="] if body(t).rows == X.rows and len(work.letters(body(t))) == 1]
+    weights = [
+        body(t) for t in setting.known[">="] if body(t).rows == X.rows and len(work.letters(body(t))) == 1
+    ]
     for M in (identity(X.rows), *weights):
         if part := setting.scope.prove(psd(M @ X + X.T @ M.T), 1):
             half = work.combine((Z.T @ M, kernel, 1))
-            yield from annihilate(work, part, Z, work.combine((1, half, 1), (1, work.about("transpose", half), 1)))
+            yield from annihilate(
+                work, part, Z, work.combine((1, half, 1), (1, work.about("transpose", half), 1))
+            )
 
 
 def make_strict(setting: Setting, theorem: Theorem, effort: int) -> Theorem | None:
@@ -70,8 +78,12 @@ def make_strict(setting: Setting, theorem: Theorem, effort: int) -> Theorem | No
     if X.is_scalar and setting.known["!="] and work.model.degree(X) == 0:
         equations = annihilate(work, theorem, number(1), work.kernel.assume([], null(X)))
         if nonzero := _contradict(setting, X, equations, effort):
-            return work.axiom("invertible_is_definite", [X], theorem, work.about("nonzero_is_invertible", nonzero))
-    inverse = next((t for t in setting.known["invertible"] if work.form(body(t)).key == work.form(X).key), None)
+            return work.axiom(
+                "invertible_is_definite", [X], theorem, work.about("nonzero_is_invertible", nonzero)
+            )
+    inverse = next(
+        (t for t in setting.known["invertible"] if work.form(body(t)).key == work.form(X).key), None
+    )
     if not inverse:
         Z, kernel = null_vectors(work, X)
         equations = annihilate(work, theorem, Z, work.combine((Z.T, kernel, 1)))
@@ -85,7 +97,11 @@ def _contradict(setting: Setting, X: Term, equations: list[Theorem], effort: int
     ideal = setting.new_ideal(equations + setting.definite())
     for known in setting.known["!="]:
         if zero := ideal.prove(body(known), COMPLETION[effort]):
-            return work.note(work.kernel.contradiction([zero, known], X), "contradiction", "Were it 0, so would be what is assumed not to be.")
+            return work.note(
+                work.kernel.contradiction([zero, known], X),
+                "contradiction",
+                "Were it 0, so would be what is assumed not to be.",
+            )
     return None
 
 

@@ -28,7 +28,9 @@ def annihilate(work: Workspace, T: Theorem, Z: Term, vanishing: Theorem) -> list
             return annihilate(work, P, Z, work.combine((1, vanishing, 1), (-Z.T, change, Z)))
         case "add", (P, Q):
             first, second = work.congruence(P, Z), work.congruence(Q, Z)
-            zero = work.vanishes(first, work.restate(second, psd(-body(first)), work.combine((-1, vanishing, 1))))
+            zero = work.vanishes(
+                first, work.restate(second, psd(-body(first)), work.combine((-1, vanishing, 1)))
+            )
             rest = work.combine((1, vanishing, 1), (-1, zero, 1))
             return annihilate(work, P, Z, zero) + annihilate(work, Q, Z, rest)
         case "congruence", (P,):
@@ -49,11 +51,17 @@ def null_vectors(work: Workspace, X: Term) -> tuple[Term, Theorem]:
     """A Z, which is one letter to the normal form, whose columns span the null space of X; and X Z == 0."""
     W = identity(X.cols) - pinv(X) @ X
     Z = pinv(W.T)
-    first, second, fourth = work.axiom("penrose_1", [X]), work.axiom("penrose_2", [W.T]), work.axiom("penrose_4", [W.T])
+    first, second, fourth = (
+        work.axiom("penrose_1", [X]),
+        work.axiom("penrose_2", [W.T]),
+        work.axiom("penrose_4", [W.T]),
+    )
     return Z, work.restate(work.combine((-1, first, Z.T @ Z), (-X, fourth, Z), (-X, second, 1)), null(X @ Z))
 
 
-def invertible_if_injective(setting: Setting, X: Term, equations: Sequence[Theorem], effort: int) -> Theorem | None:
+def invertible_if_injective(
+    setting: Setting, X: Term, equations: Sequence[Theorem], effort: int
+) -> Theorem | None:
     """X is invertible, if these equations force its `null_vectors` to be 0."""
     work = setting.work
     Z, kernel = null_vectors(work, X)

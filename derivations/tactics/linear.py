@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from fractions import Fraction
 from functools import reduce
+
+from gmpy2 import mpq
 
 from ..kernel.algebra import Monomial, Polynomial, Word
 from ..kernel.terms import Term
@@ -28,7 +29,7 @@ def coefficient(p: Polynomial, letter: int) -> list[tuple[Polynomial, Polynomial
                 G[(), right] = F[lead] / known[lead]
                 break
         else:
-            pairs.append((F, {((), right): Fraction(1)}))
+            pairs.append((F, {((), right): mpq(1)}))
     return pairs
 
 
@@ -38,7 +39,7 @@ def factored(work: Workspace, p: Polynomial, rows: Size, cols: Size) -> Term:
     sizes = {abs(c) for c in p.values()}
     common = reduce(Counter.__and__, (Counter(loops) for loops, _ in p)) if p else Counter[Word]()
     if len(p) > 1 and (common or (len(sizes) == 1 and 1 not in sizes)):
-        scalars, size = tuple(common.elements()), sizes.pop() if len(sizes) == 1 else Fraction(1)
+        scalars, size = tuple(common.elements()), sizes.pop() if len(sizes) == 1 else mpq(1)
         inner = {(quotient(loops, scalars) or (), word): c / size for (loops, word), c in p.items()}
         return work.monomial_term((scalars, ()), size, 1) * factored(work, inner, rows, cols)
     shared = Counter[tuple[str, Word]]()
@@ -49,17 +50,25 @@ def factored(work: Workspace, p: Polynomial, rows: Size, cols: Size) -> Term:
         return work.polynomial_term(p, rows, cols)
     side, factor = best[0]
 
-    def split(divide: Callable[[Monomial], Monomial | None], rows: Size, cols: Size) -> tuple[Term, Polynomial]:
+    def split(
+        divide: Callable[[Monomial], Monomial | None], rows: Size, cols: Size
+    ) -> tuple[Term, Polynomial]:
         inner = {part: c for m, c in p.items() if (part := divide(m)) is not None}
         return factored(work, inner, rows, cols), {m: c for m, c in p.items() if divide(m) is None}
 
     if side == "left":
-        inner, rest = split(lambda m: (m[0], m[1][1:]) if m[1][:1] == factor else None, letters[factor[0]].cols, cols)
+        inner, rest = split(
+            lambda m: (m[0], m[1][1:]) if m[1][:1] == factor else None, letters[factor[0]].cols, cols
+        )
         product = work.word_term(factor) * inner
     elif side == "right":
-        inner, rest = split(lambda m: (m[0], m[1][:-1]) if m[1][-1:] == factor else None, rows, letters[factor[0]].rows)
+        inner, rest = split(
+            lambda m: (m[0], m[1][:-1]) if m[1][-1:] == factor else None, rows, letters[factor[0]].rows
+        )
         product = inner * work.word_term(factor)
     else:
-        inner, rest = split(lambda m: None if (q := quotient(m[0], (factor,))) is None else (q, m[1]), rows, cols)
+        inner, rest = split(
+            lambda m: None if (q := quotient(m[0], (factor,))) is None else (q, m[1]), rows, cols
+        )
         product = work.loop_term(factor) * inner
     return total([factored(work, rest, rows, cols), product] if rest else [product])

@@ -31,4 +31,6 @@ def narrate(work: Workspace, theorems: Sequence[Theorem]) -> tuple[tuple[str, ..
             seen.add(theorem)
             stack.append((theorem, True))
             stack += [(p, False) for p in reversed(theorem.premises) if rule not in ("lemma", "hypothesis")]
-    return tuple(dict.fromkeys(step.note for step in steps.values() if step.rule == "lemma")), tuple(steps.values())
+    return tuple(dict.fromkeys(step.note for step in steps.values() if step.rule == "lemma")), tuple(
+        steps.values()
+    )

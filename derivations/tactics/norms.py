@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from functools import reduce
 from itertools import combinations, islice, pairwise, permutations, product
@@ -11,7 +11,7 @@ from ..kernel.algebra import UNIT, Polynomial, Word
 from ..kernel.axioms import below, equal, psd, relate
 from ..kernel.rules import Theorem
 from ..kernel.terms import Term, identity, norm, number
-from .ideal import Ideal
+from .ideal import Ideal, quotient
 from .roots import absolute, norm_below, norm_of_identity, root, under_norm
 from .setting import Setting, elimination_weights
 from .workspace import body, relation
@@ -51,7 +51,11 @@ class Norms:
 
     def _respell(self, fact: Theorem) -> Theorem:
         Y, change = self.respelled(body(fact))
-        return self.work.restate(fact, relate(Y, relation(fact)), self.work.combine((-1, change, 1))) if change else fact
+        return (
+            self.work.restate(fact, relate(Y, relation(fact)), self.work.combine((-1, change, 1)))
+            if change
+            else fact
+        )
 
     def _key(self, X: Term) -> Hashable:
         return self.ideal.normal_form(X).key
@@ -97,7 +101,9 @@ class Norms:
                 self._scaled(number(-1), turned)
             if flipped and work.form(turned).key != work.form(Y).key:
                 self._equations.append(work.axiom("norm_transpose", [Y]))
-        elif terms is not None and len(terms) <= 1 and not X.is_scalar and list(terms.values()) != [{UNIT: 1}]:
+        elif (
+            terms is not None and len(terms) <= 1 and not X.is_scalar and list(terms.values()) != [{UNIT: 1}]
+        ):
             word, p = next(iter(terms.items()), (None, {}))
             Y = X if word is None else work.word_term(word) if word else identity(X.rows)
             if self._equate(X, work.polynomial_term(p) * Y):
@@ -115,7 +121,11 @@ class Norms:
     def _half(self, word: Word) -> Term | None:
         """The Y for which the word is Y'Y."""
         half = self.work.word_term(word[len(word) // 2 :])
-        return half if len(word) % 2 == 0 and self._key(half.T @ half) == self._key(self.work.word_term(word)) else None
+        return (
+            half
+            if len(word) % 2 == 0 and self._key(half.T @ half) == self._key(self.work.word_term(word))
+            else None
+        )
 
     def _scaled(self, s: Term, Y: Term) -> None:
         self._equations.append(self.work.axiom("norm_scale", [s, Y]))
@@ -130,14 +140,23 @@ class Norms:
             return True
         if sign := scope.prove(psd(-s)):
             minus = work.axiom("norm_scale", [number(-1), -s])
-            one = work.vanishes(under_norm(work, number(-1), -1), work.axiom("norm_is_least", [number(-1), number(1)], work.weak(work.positive(2)), work.nothing((1,))))
+            one = work.vanishes(
+                under_norm(work, number(-1), -1),
+                work.axiom(
+                    "norm_is_least", [number(-1), number(1)], work.weak(work.positive(2)), work.nothing((1,))
+                ),
+            )
             parts = (1, minus, 1), (norm(-s), one, 1), (1, absolute(work, work.restate(sign, psd(-s))), 1)
             self._equations.append(work.restate(work.combine(*parts), equal(norm(s), -s)))
             return True
-        match list(work.scalar(s).items()):
-            case [((loops, _), c)] if len(loops) + (c != 1) > 1:
-                self._scaled(work.monomial_term((loops[1:], ()), c, 1), work.loop_term(loops[0]))
-                return True
+        p = work.scalar(s)
+        common = tuple(reduce(Counter.__and__, (Counter(loops) for loops, _ in p)).elements())
+        c = p[min(p)]
+        first = common[:1] if c == 1 and (len(p) > 1 or len(common) > 1) else ()
+        if first or c != 1:
+            rest = {(quotient(loops, first) or (), ()): d / c for (loops, _), d in p.items()}
+            self._scaled(work.monomial_term((first, ()), c, 1), work.polynomial_term(rest))
+            return True
         self._bounds += [under_norm(work, s, sign) for sign in (1, -1)]
         return False
 
@@ -149,7 +168,11 @@ class Norms:
             step = work.axiom(axiom, [whole, part])
             if axiom == "norm_product":
                 sign = work.axiom("norm_sign", [part])
-                whole, bound, proofs = whole @ part, bound * norm(part), [work.scale([sign], p) for p in proofs]
+                whole, bound, proofs = (
+                    whole @ part,
+                    bound * norm(part),
+                    [work.scale([sign], p) for p in proofs],
+                )
             else:
                 whole, bound = whole + part, bound + norm(part)
             proofs.append(step)
@@ -211,14 +234,18 @@ class Norms:
                     if self._find(whole, self._known) or list(self._terms(whole) or [0]) == [()]:
                         self._chain("norm_product", order)
             for loop in loops:
-                word = next((loop[i:] + loop[:i] for i, a in enumerate(loop) if work.algebra.letters[a].rows == 1), ())
+                word = next(
+                    (loop[i:] + loop[:i] for i, a in enumerate(loop) if work.algebra.letters[a].rows == 1), ()
+                )
                 if len(word) > 1:
                     self._segment(word)
 
     def _differences(self, known: list[Term]) -> None:
         """Where three norms of the problem are the sides of a triangle."""
         for Y, Z in combinations(known, 2):
-            for whole, parts in (((Y + Z), (Y, Z)), ((Y - Z), (Y, -Z))) if (Y.rows, Y.cols) == (Z.rows, Z.cols) else ():
+            for whole, parts in (
+                (((Y + Z), (Y, Z)), ((Y - Z), (Y, -Z))) if (Y.rows, Y.cols) == (Z.rows, Z.cols) else ()
+            ):
                 if self._find(whole, self._known):
                     self._chain("norm_triangle", parts)
 
@@ -238,7 +265,12 @@ def by_matrix_bound(setting: Setting, X: Term, effort: int) -> Theorem | None:
     work, scope, p = setting.work, setting.scope, setting.work.scalar(X)
     for (loops, word), c in p.items():
         N = work.source(loops[0][0]) if loops else None
-        if not (N and N.op == "norm" and c < 0 and loops in ((loops[0],), (loops[0],) * 2)) or N.args[0].is_scalar:
+        if (
+            not (N and N.op == "norm" and c < 0 and loops in ((loops[0],), (loops[0],) * 2))
+            or N.args[0].is_scalar
+        ):
+            continue
+        if sum(loops[0] in m[0] for m in p) > 1:
             continue
         Y, s = N.args[0], work.polynomial_term({m: d / -c for m, d in p.items() if m != (loops, word)})
         bound = None
@@ -249,10 +281,14 @@ def by_matrix_bound(setting: Setting, X: Term, effort: int) -> Theorem | None:
         square = s if len(loops) == 2 else s * s
         if not bound and (gap := scope.prove(psd(square * identity(Y.cols) - Y.T @ Y), effort)):
             gram = work.restate(work.congruence(work.identity(Y.rows), Y), psd(Y.T @ Y))
-            bound = work.restate(norm_below(work, gram, square, gap), below(N * N, square), work.axiom("norm_gram", [Y]))
+            bound = work.restate(
+                norm_below(work, gram, square, gap), below(N * N, square), work.axiom("norm_gram", [Y])
+            )
             if len(loops) == 1:
                 sign = scope.prove(psd(s), effort)
                 bound = sign and root(work, N, work.restate(sign, psd(s)), bound)
         if bound:
-            return work.restate(work.scale([-c], work.note(bound, "the norm is the least such bound")), psd(X))
+            return work.restate(
+                work.scale([-c], work.note(bound, "the norm is the least such bound")), psd(X)
+            )
     return None

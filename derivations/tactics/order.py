@@ -19,7 +19,7 @@ from .roots import root
 from .scalars import Signs, by_factors, cauchy_schwarz, product_columns, scalar_facts
 from .setting import Setting
 from .squares import solve, square_blocks
-from .workspace import is_strict, relation
+from .workspace import body, is_strict, relation
 
 
 def prove_order(setting: Setting, X: Term, strict: bool, effort: int) -> Theorem | None:
@@ -45,7 +45,10 @@ def _attempts(setting: Setting, X: Term, strict: bool, effort: int) -> Iterator[
     if X.is_scalar:
         yield from _scalar_attempts(setting, X, strict, effort)
     elif ideal.prove(X - X.T):
-        yield from (_termwise(setting, X, Y, strict, effort) for Y in dict.fromkeys((X, work.term(ideal.normal_form(X)))))
+        yield from (
+            _termwise(setting, X, Y, strict, effort)
+            for Y in dict.fromkeys((X, work.term(ideal.normal_form(X))))
+        )
         for level in range(effort + 1):
             yield solve(setting, X, square_blocks(setting, X, level), strict)
         yield _without_denominators(setting, X, strict, effort) if effort else None
@@ -53,11 +56,15 @@ def _attempts(setting: Setting, X: Term, strict: bool, effort: int) -> Iterator[
 
 def _scalar_attempts(setting: Setting, X: Term, strict: bool, effort: int) -> Iterator[Theorem | None]:
     work, ideal = setting.work, setting.ideal
-    facts, Y, change = scalar_facts(setting), X, None
+    facts, Y, change = scalar_facts(setting, X), X, None
     signs = Signs(setting, facts)
     for p in (work.scalar(X), ideal.normal(work.scalar(X))):
         yield conclude(setting, signs.of_polynomial(p), X)
-    has_norms = any((N := work.source(a)) and N.op == "norm" for a in work.letters(X))
+
+    def has_norm(Z: Term) -> bool:
+        return any((N := work.source(a)) and N.op == "norm" for a in work.letters(Z))
+
+    has_norms = has_norm(X)
     if has_norms:
         norms = Norms(setting, X, facts)
         facts, (Y, change) = norms.facts, norms.respelled(X)
@@ -68,10 +75,18 @@ def _scalar_attempts(setting: Setting, X: Term, strict: bool, effort: int) -> It
 
     if change:
         yield back(conclude(setting, signs.of_polynomial(work.scalar(Y)) or work.nothing(X.rows), Y))
-    columns = product_columns(setting, Y, [*facts, *(cauchy_schwarz(setting, Y) if effort else ())], signs, effort)
+    if has_norms:
+        bounds = [fact for fact in facts if has_norm(body(fact))]
+        yield back(
+            solve(setting, Y, product_columns(setting, Y, bounds, signs, effort, chained=True), strict)
+        )
+    columns = product_columns(
+        setting, Y, [*facts, *(cauchy_schwarz(setting, Y) if effort else ())], signs, effort
+    )
     yield back(solve(setting, Y, columns, strict))
-    yield back(solve(setting, Y, columns + square_blocks(setting, Y, 0), strict))
-    yield _without_denominators(setting, X, strict, effort)
+    if effort or not has_norms:
+        yield back(solve(setting, Y, columns + square_blocks(setting, Y, 0), strict))
+        yield _without_denominators(setting, X, strict, effort)
     if effort:
         yield by_factors(setting, X, effort - 1)
         yield by_matrix_bound(setting, X, effort)
@@ -104,10 +119,18 @@ def _without_denominators(setting: Setting, X: Term, strict: bool, effort: int) 
     work, Y, undo = setting.work, X, []
     for s in reversed([s for s in setting.inverses if s.is_scalar]):
         for sign in (1, -1):
-            while (cleared := clear_denominator(setting, Y, s)) and (inverse := evident(setting, sign * inv(s))) and is_strict(inverse):
+            while (
+                (cleared := clear_denominator(setting, Y, s))
+                and (inverse := evident(setting, sign * inv(s)))
+                and is_strict(inverse)
+            ):
                 undo.append((Y, inverse, cleared[1]))
                 Y = sign * cleared[0]
-    theorem = setting.scope.prove(relate(work.term(work.form(Y)), ">" if strict else ">="), effort) if undo else None
+    theorem = (
+        setting.scope.prove(relate(work.term(work.form(Y)), ">" if strict else ">="), effort)
+        if undo
+        else None
+    )
     if not theorem:
         return None
     for Z, inverse, change in reversed(undo):
@@ -125,10 +148,15 @@ def _by_squaring(setting: Setting, X: Term, signs: Signs, effort: int) -> Theore
         return sum(any(Y and Y.op in ("sqrt", "norm") for Y in monomial) for monomial in sources)
 
     larger = {m: c for m, c in p.items() if c > 0 and signs.holds(m[0])}
-    a, b = work.polynomial_term(larger), work.polynomial_term({m: -c for m, c in p.items() if m not in larger})
+    a, b = (
+        work.polynomial_term(larger),
+        work.polynomial_term({m: -c for m, c in p.items() if m not in larger}),
+    )
     squares = ideal.normal(work.scalar(a * a - b * b))
     sign = signs.of_polynomial(larger)
     if not sign or roots(squares) >= roots(p):
         return None
     proof = setting.scope.prove(psd(a * a - b * b), effort)
-    return proof and work.note(work.restate(root(work, b, work.restate(sign, psd(a)), proof), psd(X)), "compare the squares")
+    return proof and work.note(
+        work.restate(root(work, b, work.restate(sign, psd(a)), proof), psd(X)), "compare the squares"
+    )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import Any, TypeVar
@@ -59,21 +59,31 @@ class Prover:
         self._searches = [_Search(theory, entrywise) for entrywise in modes]
 
     def prove(
-        self, statement: Statement, hypotheses: Iterable[str] | None = None, seconds: float = inf, remember: bool = True
+        self,
+        statement: Statement,
+        hypotheses: Iterable[str] | None = None,
+        seconds: float = inf,
+        remember: bool = True,
     ) -> Proof | Failure:
         """Uses the named hypotheses, by default all."""
         names = self._names(hypotheses)
         return self._run(lambda search, efforts: search.prove(statement, names, efforts, remember), seconds)
 
-    def derive(self, term: Term, hypotheses: Iterable[str] | None = None, seconds: float = inf) -> tuple[Proof, ...] | Failure:
+    def derive(
+        self, term: Term, hypotheses: Iterable[str] | None = None, seconds: float = inf
+    ) -> tuple[Proof, ...] | Failure:
         """Finds and proves the term's closed system of recursions and its closed form, or its simplest form."""
         names, deadline = self._names(hypotheses), time.monotonic() + seconds
         found = self._run(lambda search, _: derive(search.prepared(names, [term]), term), seconds)
         if isinstance(found, Failure):
             return found
-        results = [self.prove(statement, names, deadline - time.monotonic(), remember=False) for statement in found]
+        results = [
+            self.prove(statement, names, deadline - time.monotonic(), remember=False) for statement in found
+        ]
         proofs = tuple(result for result in results if isinstance(result, Proof))
-        return proofs or next((r for r in results if isinstance(r, Failure)), Failure("no recursion or simpler form was found"))
+        return proofs or next(
+            (r for r in results if isinstance(r, Failure)), Failure("no recursion or simpler form was found")
+        )
 
     def contradiction(self, hypotheses: Iterable[str] | None = None, seconds: float = inf) -> Proof | None:
         """A proof of 0 >= 1 from the named hypotheses, if one is quickly found."""
@@ -84,7 +94,9 @@ class Prover:
     def _names(self, hypotheses: Iterable[str] | None) -> frozenset[str]:
         return frozenset((h.name for h in self.theory.hypotheses) if hypotheses is None else hypotheses)
 
-    def _run(self, job: Callable[[_Search, Sequence[int]], Result | Failure], seconds: float) -> Result | Failure:
+    def _run(
+        self, job: Callable[[_Search, Sequence[int]], Result | Failure], seconds: float
+    ) -> Result | Failure:
         """Sizes that are numbers are first treated like any size, then entry by entry."""
         deadline, failures = time.monotonic() + seconds, []
         rounds = [(0, 1), (2,)] if len(self._searches) > 1 else [(0, 1, 2)]
@@ -104,6 +116,13 @@ class Prover:
         return min(failures, key=lambda failure: failure.reason.startswith("the kernel"))
 
 
+def _definite(theorem: Theorem) -> list[Theorem]:
+    """The definiteness from which a matrix was shown to be invertible, if that is how."""
+    while theorem.rule == "rewrite":
+        theorem = theorem.premises[0]
+    return list(theorem.premises) if theorem.arguments[:1] == ("definite_is_invertible",) else []
+
+
 class _Search:
     def __init__(self, theory: Theory, entrywise: bool) -> None:
         self.theory, self.entrywise = theory, entrywise
@@ -121,7 +140,9 @@ class _Search:
 
     def _covariances(self, terms: Sequence[Term]) -> list[Schema]:
         work, schemas = self.work, []
-        for noise in (d for d in self.theory.reach(terms) if d.kind == "noise" and d.terms[0].op != "identity"):
+        for noise in (
+            d for d in self.theory.reach(terms) if d.kind == "noise" and d.terms[0].op != "identity"
+        ):
             square = work.congruence(work.positive(1), noise.symbol().T)
             theorem = work.restate(work.about("monotone_expectation", square), psd(noise.terms[0]))
             schemas.append(general(work, work.note(theorem, "a covariance is semidefinite")))
@@ -129,7 +150,12 @@ class _Search:
 
     def _scope(self, names: frozenset[str], terms: Sequence[Term]) -> Scope:
         work = self.work
-        schemas = [s for h in self.theory.hypotheses if h.name in names for s in work.remember(h, lambda h=h: self._hypothesis(h))]
+        schemas = [
+            s
+            for h in self.theory.hypotheses
+            if h.name in names
+            for s in work.remember(h, lambda h=h: self._hypothesis(h))
+        ]
         lemmas = [schema for used, schema in self._lemmas if used <= names]
         return Scope(work, [*schemas, *self._covariances(terms), *lemmas], decide)
 
@@ -137,33 +163,47 @@ class _Search:
         """The scope, with those simple invariants of the terms' processes and powers that hold."""
         plain = self._scope(names, terms)
         known = self._invariants.setdefault(names, {})
-        guesses = list(simple_invariants(plain, terms))
+        basis = [schema for schema in plain.schemas if not schema.is_lemma]
+        guesses = list(
+            simple_invariants(self.work.remember(names, lambda: Scope(self.work, basis, decide)), terms)
+        )
         if new := [guess for guess in guesses if guess not in known]:
-            basis = [schema for schema in plain.schemas if not schema.is_lemma]
-            basis += filter(None, map(known.get, guesses))
-            proved = induct(Scope(self.work, basis, decide), Induction(), [], new, 1)
+            scope_so_far = Scope(self.work, [*basis, *filter(None, map(known.get, guesses))], decide)
+            proved = induct(scope_so_far, Induction(), [], new, 1)
             known |= {guess: general(self.work, proved[guess]) if guess in proved else None for guess in new}
         schemas = list(filter(None, map(known.get, guesses)))
         return (scope or plain).knowing(schemas) if schemas else scope or plain
 
-    def prove(self, claim: Statement, names: frozenset[str], efforts: Sequence[int], remember: bool) -> Proof | Failure:
+    def prove(
+        self, claim: Statement, names: frozenset[str], efforts: Sequence[int], remember: bool
+    ) -> Proof | Failure:
         work, self.undecided = self.work, ()
         obligations, scope, theorems = work.model.obligations(claim), self._scope(names, claim.terms), []
         for i, clause in enumerate(obligations):
             is_condition = i < len(obligations) - len(claim.clauses)
             self.undecided = (clause.fact,) if is_condition else ()
             if not (theorem := self._clause(scope, names, clause, efforts)):
-                reason = "the hypotheses do not show that it is defined" if is_condition else "no proof was found"
+                reason = (
+                    "the hypotheses do not show that it is defined" if is_condition else "no proof was found"
+                )
                 return Failure(reason, self.undecided)
-            theorems.append(work.note(work.kernel.rewrite([theorem], clause.fact), "it is defined" if is_condition else "conclusion"))
-            scope = scope.knowing([general(work, theorems[-1], is_lemma=not is_condition)])
+            theorems.append(
+                work.note(
+                    work.kernel.rewrite([theorem], clause.fact),
+                    "it is defined" if is_condition else "conclusion",
+                )
+            )
+            learned = [theorems[-1], *_definite(theorem)]
+            scope = scope.knowing(general(work, t, is_lemma=not is_condition) for t in learned)
         proof = self._finish(claim, theorems)
         for theorem in theorems[-len(claim.clauses) :] if remember else ():
             lemma = work.note(work.kernel.lemma([theorem], claim.name), "lemma", claim.name)
             self._lemmas.append((theorem.hypotheses, general(work, lemma, is_lemma=True)))
         return proof
 
-    def _clause(self, scope: Scope, names: frozenset[str], clause: Clause, efforts: Sequence[int]) -> Theorem | None:
+    def _clause(
+        self, scope: Scope, names: frozenset[str], clause: Clause, efforts: Sequence[int]
+    ) -> Theorem | None:
         goal, horizons = clause.fact, set(self.theory.horizons)
         if theorem := scope.assuming(clause.given).prove(goal):
             return theorem
@@ -171,20 +211,33 @@ class _Search:
         direct = scope.assuming(clause.given)
         closed = scope.assuming([fact for fact in clause.given if fact.variables <= horizons])
         plans = []
-        for k in sorted(goal.variables - horizons):
-            guards = [f for f in clause.given if is_guard(f) and f.left == stage_value(k) and f.relation == "<="]
+        for k in sorted(goal.variables - horizons, key=lambda k: (k != "k", k)):
+            guards = [
+                f for f in clause.given if is_guard(f) and f.left == stage_value(k) and f.relation == "<="
+            ]
             limit = next((f.right.stage for f in guards if f.right.variables <= horizons), None)
             plans += [Induction(k, limit), Induction(k, limit, backwards=True)] if limit else [Induction(k)]
-        for effort in efforts:
-            if theorem := direct.prove(goal, effort):
-                return theorem
-            for plan in plans:
-                later = [goal.substitute({plan.variable: Stage.of(plan.variable) + n}) for n in (1, 2)]
-                options = [[]] if plan.limit or not effort else [[], later, list(joint_invariants(scope))]
-                for guesses in options if plan.variable == "k" else options[:2]:
-                    if (guesses or guesses is options[0]) and goal in (found := induct(closed, plan, [goal], guesses, min(effort, 1) if guesses else effort)):
-                        return found[goal]
-        return None
+        # A process at stage k, with no recursion to unfold, calls for induction first.
+        stages = [
+            stage
+            for name, stage in scope.sites(clause.terms)
+            if not name or self.theory.names[name].kind == "process"
+        ]
+        bare = bool(stages) and not any(stage.offset for stage in stages)
+
+        def attempts() -> Iterator[Theorem | None]:
+            for effort in efforts:
+                yield direct.prove(goal, 0 if bare else effort)
+                yield from (induct(closed, plan, [goal], [], effort).get(goal) for plan in plans)
+                yield direct.prove(goal, effort)
+                for plan in (plan for plan in plans if effort == 1 and not plan.limit):
+                    later = [goal.substitute({plan.variable: Stage.of(plan.variable) + n}) for n in (1, 2)]
+                    for guesses in filter(
+                        None, (later, list(joint_invariants(scope)) if plan.variable == "k" else [])
+                    ):
+                        yield induct(closed, plan, [goal], guesses, effort).get(goal)
+
+        return next(filter(None, attempts()), None)
 
     def contradiction(self, names: frozenset[str]) -> Proof | Failure:
         hypotheses = [h for h in self.theory.hypotheses if h.name in names]
@@ -203,7 +256,9 @@ class _Search:
         terms += [X for step in steps if step.rule == "axiom" for X in step.arguments[1:]]
         needed = {d.name for d in self.theory.reach(terms)}
         declarations = tuple(d for d in self.theory.declarations if d.name in needed)
-        variables = frozenset[str]().union(*(X.variables for X in terms), *(X.variables for d in declarations for X in d.terms))
+        variables = frozenset[str]().union(
+            *(X.variables for X in terms), *(X.variables for d in declarations for X in d.terms)
+        )
         horizons = tuple(h for h in self.theory.horizons if h in variables)
         data = certificate.write(Theory(declarations, hypotheses, horizons), claim, theorems, self.entrywise)
         theory, statement = certificate.replay(data)

@@ -9,7 +9,9 @@ from ..kernel.terms import ONE, Term, identity, norm, number
 from .workspace import Workspace, body
 
 
-def root(work: Workspace, X: Term, bound: Theorem, squares: Theorem, symmetric: Theorem | None = None) -> Theorem:
+def root(
+    work: Workspace, X: Term, bound: Theorem, squares: Theorem, symmetric: Theorem | None = None
+) -> Theorem:
     """X <= Q, from Q >= 0 and X^2 <= Q^2."""
     symmetric = symmetric or work.kernel.expand([], equal(X.T, X))
     return work.axiom("monotone_root", [X, body(bound)], symmetric, work.weak(bound), work.weak(squares))
@@ -20,7 +22,9 @@ def under_norm(work: Workspace, X: Term, sign: int, symmetric: Theorem | None = 
     bound = work.scale([work.axiom("norm_sign", [X])], work.identity(X.cols))
     squares = work.axiom("norm_bounds", [X])
     if symmetric:
-        squares = work.restate(squares, below(X @ X, body(bound) @ body(bound)), work.combine((1, symmetric, X)))
+        squares = work.restate(
+            squares, below(X @ X, body(bound) @ body(bound)), work.combine((1, symmetric, X))
+        )
         symmetric = work.combine((sign, symmetric, 1))
     return root(work, sign * X, bound, squares, symmetric)
 
@@ -33,7 +37,9 @@ def norm_below(work: Workspace, P: Theorem, s: Term, gap: Theorem) -> Theorem:
 def absolute(work: Workspace, s: Theorem) -> Theorem:
     """norm(s) == s, for a scalar s >= 0."""
     X = body(s)
-    return work.restate(work.vanishes(under_norm(work, X, 1), norm_below(work, s, X, work.nothing(ONE))), equal(norm(X), X))
+    return work.restate(
+        work.vanishes(under_norm(work, X, 1), norm_below(work, s, X, work.nothing(ONE))), equal(norm(X), X)
+    )
 
 
 def norm_square(work: Workspace, x: Term) -> Theorem:

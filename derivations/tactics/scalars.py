@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from functools import reduce
 from itertools import combinations, combinations_with_replacement
+
+from gmpy2 import mpq
 
 from ..kernel.algebra import Polynomial, Word
 from ..kernel.axioms import psd
@@ -65,30 +66,47 @@ class Signs:
         return self.work.add([self.work.scale([c], self.of_monomial(loops)) for (loops, _), c in p.items()])
 
 
-def scalar_facts(setting: Setting) -> list[Theorem]:
-    """The scalar generators, and the traces of the others and of their diagonal blocks."""
-    work, facts = setting.work, []
-    for P in generators(setting):
+def scalar_facts(setting: Setting, X: Term) -> list[Theorem]:
+    """The scalar generators and, if they or X hold a trace or a moment, the traces of the others' diagonal blocks."""
+    work, letters = setting.work, setting.work.algebra.letters
+    facts = [P for P in generators(setting) if body(P).is_scalar]
+    inside = [a for Y in (X, *map(body, facts)) for a in work.letters(Y)]
+    if all(letters[a].rows == 1 == letters[a].cols and work.source(a) for a in inside):
+        return facts
+    for P in (P for P in generators(setting, norms=True) if P not in facts):
         rows = work.form(body(P)).rows
-        parts = [work.congruence(P, work.selector(body(P).rows, i).T) for i in range(len(rows))] if len(rows) > 1 else [P]
+        parts = (
+            [work.congruence(P, work.selector(body(P).rows, i).T) for i in range(len(rows))]
+            if len(rows) > 1
+            else [P]
+        )
         facts += map(work.trace, parts)
     return facts
 
 
-def product_columns(setting: Setting, X: Term, facts: Sequence[Theorem], signs: Signs, effort: int) -> list[Block]:
+def product_columns(
+    setting: Setting, X: Term, facts: Sequence[Theorem], signs: Signs, effort: int, chained: bool = False
+) -> list[Block]:
     """Multiples of the facts, and of products of two, that could supply the monomials that X lacks.
 
-    Each multiple may lack monomials in turn, and the search follows those, nearest first.
+    Each multiple may lack monomials in turn, and the search follows those, nearest first. With `chained`, the
+    facts are bounds to be put into one another: there are no products of two, and monomials may grow long.
     """
     work, ideal = setting.work, setting.ideal
-    sums = [fact for fact in facts if len(work.scalar(body(fact))) > 1 or not signs.of_polynomial(work.scalar(body(fact)))]
+    distinct = {
+        frozenset(work.scalar(body(fact)).items()): fact
+        for fact in reversed(sorted(facts, key=is_strict, reverse=True))
+    }
+    sums = [
+        fact for p, fact in reversed(distinct.items()) if not all(c > 0 and signs.holds(m[0]) for m, c in p)
+    ]
     products: list[tuple[Theorem, ...]] = [(fact,) for fact in sums]
-    short = [fact for fact in sums if len(work.scalar(body(fact))) <= 3]
+    short = [fact for fact in sums if len(work.scalar(body(fact))) <= 3 and not chained]
     if len(short) <= 4 + 4 * effort:
         products += combinations_with_replacement(short, 2)
     if effort and len(short) <= 4:
         products += combinations_with_replacement(short, 3)
-    suppliers: dict[Word | None, list[tuple[Loops, Fraction, Polynomial, tuple[Theorem, ...]]]] = defaultdict(list)
+    suppliers: dict[Word | None, list[tuple[Loops, mpq, Polynomial, tuple[Theorem, ...]]]] = defaultdict(list)
     for factors in products:
         raw = reduce(work.algebra.multiply, (work.scalar(body(fact)) for fact in factors))
         for p in [raw] if (normal := ideal.normal(raw)) == raw else [raw, normal]:
@@ -97,16 +115,25 @@ def product_columns(setting: Setting, X: Term, facts: Sequence[Theorem], signs: 
     goal = [work.scalar(X), ideal.normal(work.scalar(X))]
     wanted = list(dict.fromkeys((loops, c > 0) for p in goal for (loops, _), c in p.items()))
     seen, columns = set(wanted), {}
+    longest = max((len(loops) for loops, _ in wanted), default=0) + (8 if chained else 2 * effort + 1)
+    most = MOST_COLUMNS[max(effort, chained)]
     for loops, positive in wanted:  # grows as it is read
         if positive and signs.holds(loops):
-            columns[loops, ()] = {(loops, ()): Fraction(1)}
+            columns[loops, ()] = {(loops, ()): mpq(1)}
             continue
-        for divisor, c, p, factors in (entry for loop in dict.fromkeys((*loops, None)) for entry in suppliers[loop]):
+        for divisor, c, p, factors in (
+            entry for loop in dict.fromkeys((*loops, None)) for entry in suppliers[loop]
+        ):
             rest = quotient(loops, divisor) if (c > 0) == positive else None
-            if rest is not None and (rest, factors) not in columns and len(columns) < MOST_COLUMNS[effort] and signs.holds(rest):
-                columns[rest, factors] = multiple = work.algebra.multiply({(rest, ()): Fraction(1)}, p)
+            if (
+                rest is not None
+                and (rest, factors) not in columns
+                and len(columns) < most
+                and signs.holds(rest)
+            ):
+                columns[rest, factors] = multiple = work.algebra.multiply({(rest, ()): mpq(1)}, p)
                 more = [(m[0], d < 0) for m, d in multiple.items() if m[0] != loops]
-                wanted += [item for item in more if item not in seen and len(item[0]) <= _longest(goal) + 2 * effort + 1]
+                wanted += [item for item in more if item not in seen and len(item[0]) <= longest]
                 seen.update(more)
     for p in columns.values():
         ideal.normal(p)  # meeting a trace may add rules, so all are met before any is recorded
@@ -116,10 +143,6 @@ def product_columns(setting: Setting, X: Term, facts: Sequence[Theorem], signs: 
     ]
 
 
-def _longest(polynomials: Sequence[Polynomial]) -> int:
-    return max((len(loops) for p in polynomials for loops, _ in p), default=0)
-
-
 def cauchy_schwarz(setting: Setting, X: Term) -> Iterator[Theorem]:
     """The Cauchy-Schwarz inequalities whose larger side is a product of two loops of X."""
     work, ideal, letters = setting.work, setting.ideal, setting.work.algebra.letters
@@ -127,7 +150,13 @@ def cauchy_schwarz(setting: Setting, X: Term) -> Iterator[Theorem]:
     loops = dict.fromkeys(loop for monomial in products for loop in monomial)
     words = [w[i:] + w[:i] for loop in loops for w in (loop, work.algebra.flip(loop)) for i in range(len(w))]
     pool = [work.word_term(w[:n]) for w in words for n in range(1, len(w) + 1)]
-    pool += [work.word_term((*w[:n], a)) for w in words for n in range(len(w)) for a in setting.random_columns() if not n or letters[w[n - 1]].cols == letters[a].rows]
+    pool += [
+        work.word_term((*w[:n], a))
+        for w in words
+        for n in range(len(w))
+        for a in setting.random_columns()
+        if not n or letters[w[n - 1]].cols == letters[a].rows
+    ]
     pool = list(dict.fromkeys(pool + [body(work.identity(Y.rows)) for Y in pool]))
     centres = [P for P in generators(setting) if not body(P).is_scalar]
     for P in centres + [work.identity(rows) for rows in dict.fromkeys(Y.rows for Y in pool)]:
@@ -136,8 +165,12 @@ def cauchy_schwarz(setting: Setting, X: Term) -> Iterator[Theorem]:
             match list(ideal.normal(work.scalar(Term("expect", (Term("trace", (Y.T @ body(P) @ Y,)),))))):
                 case [((loop,), _)] if loop in loops:
                     halves[loop].append(Y)
-        for first, second in dict.fromkeys(pair for monomial in products for pair in combinations(monomial, 2)):
-            for Y, Z in ((Y, Z) for Y in halves[first] for Z in halves[second] if Y.cols == Z.cols and Y != Z):
+        for first, second in dict.fromkeys(
+            pair for monomial in products for pair in combinations(monomial, 2)
+        ):
+            for Y, Z in (
+                (Y, Z) for Y in halves[first] for Z in halves[second] if Y.cols == Z.cols and Y != Z
+            ):
                 yield work.note(work.axiom("cauchy_schwarz", [body(P), Y, Z], work.weak(P)), "Cauchy-Schwarz")
 
 
@@ -150,14 +183,20 @@ def by_factors(setting: Setting, X: Term, effort: int) -> Theorem | None:
     if not loops or len(p) > 300:
         return None
     ring = fmpq_mpoly_ctx.get(("x", len(loops)))
-    terms = {tuple(m[0].count(loop) for loop in loops): fmpq(c.numerator, c.denominator) for m, c in p.items()}
+    terms = {
+        tuple(m[0].count(loop) for loop in loops): fmpq(int(c.numerator), int(c.denominator))
+        for m, c in p.items()
+    }
     content, factors = ring.from_dict(terms).factor()
     if sum(count for _, count in factors) < 2:
         return None
-    constant, proofs = Fraction(int(content.p), int(content.q)), []
+    constant, proofs = mpq(int(content.p), int(content.q)), []
     for factor, count in factors:
-        monomials = {(tuple(sorted(l for l, n in zip(loops, powers, strict=True) for _ in range(int(n)))), ()): c for powers, c in factor.terms()}
-        s = work.polynomial_term({m: Fraction(int(c.p), int(c.q)) for m, c in monomials.items()})
+        monomials = {
+            (tuple(sorted(l for l, n in zip(loops, powers, strict=True) for _ in range(int(n)))), ()): c
+            for powers, c in factor.terms()
+        }
+        s = work.polynomial_term({m: mpq(int(c.p), int(c.q)) for m, c in monomials.items()})
         proofs += [work.congruence(work.positive(1), s)] * (count // 2)
         if count % 2:
             if not (sign := setting.scope.prove(psd(s), effort)):

@@ -110,13 +110,15 @@ class Scope:
         relation, X = sides(fact)
         if relation == "==" and self.work.form(X).is_zero:
             return self.work.kernel.expand([], fact)
+        if is_guard(fact):
+            return self._guard(fact) if relation == ">=" else None
         sites = self.sites([X])
-        for schema in self.schemas:
+        for schema in self.schemas if self.work.letters(X) else ():
             if sides(schema.fact)[0] == relation:
                 for values, instance in self.instances(schema, sites):
                     if self.work.kernel.key(instance) == key and (theorem := self.use(schema, values)):
                         return theorem
-        return self._guard(fact) if is_guard(fact) and relation == ">=" else None
+        return None
 
     def _guard(self, fact: Fact) -> Theorem | None:
         """A comparison of stages, as a sum of known ones and a natural number."""
@@ -126,8 +128,13 @@ class Scope:
             rest = work.scalar(Term("add", (sides(fact)[1], *(-body(part) for part in parts))))
             if all(c > 0 for c in rest.values()):
                 counts = {work.letter_term(m[0][0][0]).stage: c for m, c in rest.items() if m != UNIT}
-                stage = Stage(int(rest.get(UNIT, 0)), tuple(sorted((s.variables[0], int(c)) for s, c in counts.items() if s)))
-                return work.restate(work.add([*parts, work.axiom("natural_number", [stage_value(stage)])]), fact)
+                stage = Stage(
+                    int(rest.get(UNIT, 0)),
+                    tuple(sorted((s.variables[0], int(c)) for s, c in counts.items() if s)),
+                )
+                return work.restate(
+                    work.add([*parts, work.axiom("natural_number", [stage_value(stage)])]), fact
+                )
         return None
 
     def sites(self, terms: Iterable[Term]) -> list[Site]:
@@ -150,7 +157,10 @@ class Scope:
         options = [list(dict.fromkeys(_matches(v, own, sites))) for v in schema.variables]
         for stages in islice(product(*options), MOST_INSTANCES):
             values = dict(zip(schema.variables, stages, strict=True))
-            yield values, self.work.remember((schema.fact, stages), lambda v=values: schema.fact.substitute(v))
+            yield (
+                values,
+                self.work.remember((schema.fact, stages), lambda v=values: schema.fact.substitute(v)),
+            )
 
     def use(self, schema: Schema, values: Mapping[str, Stage]) -> Theorem | None:
         """The schema at these stages, if what it is given can be proved."""
@@ -180,7 +190,9 @@ def _matches(variable: str, patterns: Sequence[Site], sites: Sequence[Site]) -> 
             if not name:  # the normal form peels a count down to its variables
                 yield from (Stage.of(v) + step for v in stage.variables for step in (0, 1))
             counts = Counter(dict(stage.counts))
-            counts.subtract({v: c for v, c in pattern.counts if v != variable and (v in counts or v == BOUND)})
+            counts.subtract(
+                {v: c for v, c in pattern.counts if v != variable and (v in counts or v == BOUND)}
+            )
             parts = (stage.offset - pattern.offset, *counts.values())
             if all(c >= 0 and c % times == 0 for c in parts) and not counts[BOUND]:
                 yield Stage(parts[0] // times, tuple(sorted((v, c // times) for v, c in counts.items() if c)))

@@ -11,7 +11,7 @@ from ..kernel.statements import Fact
 from ..kernel.terms import ONE, Term, expect, inv, number
 from .ideal import Ideal
 from .roots import norm_square
-from .scope import Scope, is_guard
+from .scope import Schema, Scope, is_guard
 from .workspace import Workspace, body, is_strict, relation
 
 ROUNDS = 3
@@ -24,7 +24,9 @@ def setting_for(scope: Scope, X: Term, width: int) -> Setting:
 
 
 class Setting:
-    """Width 0 takes hypotheses on the goal's own symbols; 1 also neighbouring ones, and lemmas; 2 more lemmas."""
+    """Width 0 takes hypotheses on the goal's own symbols; 1 also neighbouring ones, and lemmas on the goal's
+    letters; 2 lemmas that bring in new letters; 3 those that bring in new processes.
+    """
 
     def __init__(self, scope: Scope, letters: Iterable[int], width: int) -> None:
         self.scope, self.work, self.width = scope, scope.work, width
@@ -64,10 +66,14 @@ class Setting:
         for theorem in sorted(equations, key=lambda t: len(work.letters(body(t)))):
             ideal.add(theorem)
         for X, theorem in self.inverses.items():
-            left, right = (work.note(work.about(name, theorem), "inverse") for name in ("left_inverse", "right_inverse"))
+            left, right = (
+                work.note(work.about(name, theorem), "inverse") for name in ("left_inverse", "right_inverse")
+            )
             if not X.is_scalar and (symmetric := ideal.prove(X - X.T)):
                 Y = inv(X)
-                proof = work.combine((-Y.T, right, 1), (Y.T, symmetric, Y), (1, work.about("transpose", right), Y))
+                proof = work.combine(
+                    (-Y.T, right, 1), (Y.T, symmetric, Y), (1, work.about("transpose", right), Y)
+                )
                 ideal.add(work.restate(proof, equal(Y.T, Y)))
             ideal.add(right)
             if not X.is_scalar:
@@ -131,24 +137,34 @@ class Setting:
         for schema in self.scope.schemas:
             if self.width or not schema.is_lemma:
                 for values, fact in self.scope.instances(schema, sites):
-                    if self._bears(fact, schema.is_lemma, letters) and (theorem := self.scope.use(schema, values)):
+                    if self._bears(schema, fact, letters) and (theorem := self.scope.use(schema, values)):
                         self._take(theorem)
 
-    def _bears(self, fact: Fact, is_lemma: bool, letters: set[int]) -> bool:
+    def _bears(self, schema: Schema, fact: Fact, letters: set[int]) -> bool:
         work = self.work
         kind, X = sides(fact)
-        if not (form := work.attempt(20_000, lambda: work.form(X))):
+        form = work.attempt(20_000, lambda: work.form(X))
+        if not form or (form.is_zero and kind in ("==", ">=")):
             return False
-        own, symbols = set(work.letters(form)), work.remember(("symbols", X), lambda: symbols_of(work, work.letters(form)))
+        own = set(work.letters(form))
+        symbols = work.remember(("symbols", X), lambda: symbols_of(work, own))
         defines = kind == "==" and any(a in letters for a, _ in definitions(work, fact))
-        if own <= letters or (defines and not (is_lemma and any(map(work.is_process, symbols - letters)))):
-            return True
-        if is_guard(fact):
+        if is_guard(fact) or not schema.is_lemma:
+            staged = {a for a in symbols if (S := work.source(a)) and S.stage}
+            near = self.width > 0 and not is_guard(fact) and not letters.isdisjoint(staged or symbols)
+            return defines or symbols <= letters or near
+        sources = {a: work.source(a) for a in own}
+        special = {a for a, S in sources.items() if not S or S.op != "symbol" or S.stage}
+        if schema.variables and not special:
             return False
-        if is_lemma:
-            return self.width > 1 and (symbols <= letters or not letters.isdisjoint(own - symbols))
-        staged = {a for a in symbols if (S := work.source(a)) and S.stage}
-        return symbols <= letters or (self.width > 0 and not letters.isdisjoint(staged or symbols))
+        if any(map(work.is_process, symbols - letters)):
+            return self.width > 2 and not letters.isdisjoint(special)
+        new = {a for a, S in sources.items() if a not in letters and not (S and S.op == "norm")}
+        if defines or (not new and symbols <= letters):
+            return True
+        return self.width > 1 and (
+            symbols <= letters or any(a in letters and not work.is_plain(a) for a in own)
+        )
 
     def _expect_equations(self) -> None:
         """An equation between random vectors also holds against each other one, in the mean."""
@@ -202,7 +218,9 @@ def definitions(work: Workspace, fact: Fact) -> list[tuple[int, list[Word]]]:
     return found
 
 
-def elimination_weights(work: Workspace, equations: Iterable[Theorem], least: dict[int, int]) -> dict[int, int]:
+def elimination_weights(
+    work: Workspace, equations: Iterable[Theorem], least: dict[int, int]
+) -> dict[int, int]:
     """Weights under which each `letter == value` rewrites from left to right, as far as cycles allow."""
     values: dict[int, list[Word]] = {}
     for theorem in equations:
@@ -215,7 +233,9 @@ def elimination_weights(work: Workspace, equations: Iterable[Theorem], least: di
         if a not in weights:
             weights[a] = weights[flip] = least.get(a, 0)
             if min(a, flip) in values:
-                weights[a] = weights[flip] = 1 + max((sum(map(weigh, w)) for w in values[min(a, flip)]), default=0)
+                weights[a] = weights[flip] = 1 + max(
+                    (sum(map(weigh, w)) for w in values[min(a, flip)]), default=0
+                )
         return weights[a]
 
     for a in (*values, *least):
@@ -226,14 +246,18 @@ def elimination_weights(work: Workspace, equations: Iterable[Theorem], least: di
 def recursion(work: Workspace, a: int) -> Theorem | None:
     """`letter == value` from the definition of a process, if the letter or its moment is at a stage that has one."""
     if work.source(a) is None:
-        return _moment_recursion(work, work.algebra.letters[a].flip if work.letter_term(a).op == "transpose" else a)
+        return _moment_recursion(
+            work, work.algebra.letters[a].flip if work.letter_term(a).op == "transpose" else a
+        )
     letter, X = work.algebra.letters[a], work.source(a)
     process = work.kernel.theory.names[X.name] if X and X.op == "symbol" else None
     if not (X and X.stage and process and process.kind == "process"):
         return None
     order = len(process.initial)
     if X.stage.offset >= order:
-        theorem = work.kernel.instantiate([work.kernel.definition([], X.name, order)], {"k": X.stage + -order})
+        theorem = work.kernel.instantiate(
+            [work.kernel.definition([], X.name, order)], {"k": X.stage + -order}
+        )
     elif not X.stage.counts:
         theorem = work.kernel.definition([], X.name, X.stage.offset)
     else:
@@ -257,25 +281,42 @@ def _moment_recursion(work: Workspace, a: int) -> Theorem | None:
     new = [steps[i].fact.right if i in steps else X for i, X in enumerate(old)]
 
     def product(factors: list[Term]) -> Term:
-        return factors[0] if len(factors) == 1 else product(factors[:-1]) @ factors[-1] if factors else number(1)
+        return (
+            factors[0] if len(factors) == 1 else product(factors[:-1]) @ factors[-1] if factors else number(1)
+        )
 
     difference = work.combine(*((product(new[:i]), step, product(old[i + 1 :])) for i, step in steps.items()))
     name, value = work.letter_term(a), expect(product(new))
     substituted = work.restate(work.about("expectation", difference), equal(name, value))
     work.note(substituted, "substitute the recursion")
     expanded = equal(name, work.term(work.form(value)))
-    theorem = work.restate(work.kernel.cut([substituted, *_noise_moments(work, new[0], new[-1], len(core))]), expanded)
+    theorem = work.restate(
+        work.kernel.cut([substituted, *_noise_moments(work, new[0], new[-1], len(core))]), expanded
+    )
     return work.note(theorem, "linearity of expectation")
 
 
 def _noise_moments(work: Workspace, left: Term, right: Term, count: int) -> Iterator[Theorem]:
     """The moments of noise that the normal form takes for granted, spelled out for the reader."""
     letters = work.algebra.letters
-    signals = [[X for a in work.letters(side) if letters[a].degree and (X := work.source(a))] for side in (left, right)]
-    is_noise = {X: work.kernel.theory.names[X.name].kind == "noise" for X in signals[0] + signals[1] if X.op == "symbol"}
-    pairs = {frozenset((X, Y)): (X, Y) for X in signals[0] for Y in signals[1] if X in is_noise and Y in is_noise}
+    signals = [
+        [X for a in work.letters(side) if letters[a].degree and (X := work.source(a))]
+        for side in (left, right)
+    ]
+    is_noise = {
+        X: work.kernel.theory.names[X.name].kind == "noise"
+        for X in signals[0] + signals[1]
+        if X.op == "symbol"
+    }
+    pairs = {
+        frozenset((X, Y)): (X, Y) for X in signals[0] for Y in signals[1] if X in is_noise and Y in is_noise
+    }
     for X, Y in pairs.values() if count == 2 else ():
-        if (is_noise[X] or is_noise[Y]) and X.cols == ONE == Y.cols and (X == Y or work.model.independent(X, Y)):
+        if (
+            (is_noise[X] or is_noise[Y])
+            and X.cols == ONE == Y.cols
+            and (X == Y or work.model.independent(X, Y))
+        ):
             moment = expect(X @ Y.T)
             theorem = work.kernel.expand([], equal(moment, work.term(work.form(moment))))
             yield work.note(theorem, "covariance of the noise" if X == Y else "independent noise of mean 0")

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from itertools import combinations, combinations_with_replacement, product
+from itertools import combinations, combinations_with_replacement, islice, product
+
+from gmpy2 import mpq
 
 from ..kernel.algebra import Form, Monomial, Polynomial, Word, collect
 from ..kernel.rules import Theorem
@@ -27,16 +28,20 @@ MOST_PRODUCTS = (400, 4_000, 15_000)
 class Block:
     """Unknown squares: `entries` gives their polynomials, and `square` the theorem for a combination."""
 
-    entries: dict[tuple[int, int], dict[Hashable, Fraction]]
-    square: Callable[[dict[int, Fraction]], Theorem]
+    entries: dict[tuple[int, int], dict[Hashable, mpq]]
+    square: Callable[[dict[int, mpq]], Theorem]
 
 
 def solve(setting: Setting, X: Term, blocks: Sequence[Block], strict: bool) -> Theorem | None:
     from .gram import decompose  # the solver is slow to import, and most proofs do without it
 
     work, form = setting.work, setting.ideal.normal_form(X)
-    target = _row(setting, form.rows, [(i, j, p) for i, row in enumerate(form.blocks) for j, p in enumerate(row)])
-    squares = decompose(target, [block.entries for block in blocks], work.spend, not strict) if target else None
+    target = _row(
+        setting, form.rows, [(i, j, p) for i, row in enumerate(form.blocks) for j, p in enumerate(row)]
+    )
+    squares = (
+        decompose(target, [block.entries for block in blocks], work.spend, not strict) if target else None
+    )
     if not squares:
         return None
     parts = [work.scale([weight], blocks[n].square(vector)) for n, weight, vector in squares]
@@ -45,8 +50,10 @@ def solve(setting: Setting, X: Term, blocks: Sequence[Block], strict: bool) -> T
     return theorem
 
 
-def _row(setting: Setting, rows: Sequence[Size], parts: Iterable[tuple[int, int, Polynomial]]) -> dict[Hashable, Fraction]:
-    row: dict[Hashable, Fraction] = {}
+def _row(
+    setting: Setting, rows: Sequence[Size], parts: Iterable[tuple[int, int, Polynomial]]
+) -> dict[Hashable, mpq]:
+    row: dict[Hashable, mpq] = {}
     for i, j, p in parts:
         for m, c in setting.ideal.normal(p, rows[i]).items() if i <= j else ():
             row[i, j, m] = row.get((i, j, m), 0) + c
@@ -55,7 +62,9 @@ def _row(setting: Setting, rows: Sequence[Size], parts: Iterable[tuple[int, int,
 
 def column(setting: Setting, p: Polynomial, make: Callable[[], Theorem]) -> Block:
     """A single scalar that is known not to be negative."""
-    return Block({(0, 0): _row(setting, [1], [(0, 0, p)])}, lambda vector: setting.work.scale([vector[0] ** 2], make()))
+    return Block(
+        {(0, 0): _row(setting, [1], [(0, 0, p)])}, lambda vector: setting.work.scale([vector[0] ** 2], make())
+    )
 
 
 def square_blocks(setting: Setting, X: Term, level: int) -> list[Block]:
@@ -63,7 +72,7 @@ def square_blocks(setting: Setting, X: Term, level: int) -> list[Block]:
     work, ideal = setting.work, setting.ideal
     goal = ideal.normal_form(X)
     forms = [goal, work.form(X)]
-    known = [*generators(setting), *_trace_bounds(setting, goal)]
+    known = [*generators(setting, norms=True), *_trace_bounds(setting, goal)]
     known = [P for P in known if not ideal.normal_form(body(P)).is_zero]
     matrices = [P for P in known if not body(P).is_scalar]
     if X.is_scalar:
@@ -71,21 +80,36 @@ def square_blocks(setting: Setting, X: Term, level: int) -> list[Block]:
         centres = matrices + [work.identity((size,)) for size in dict.fromkeys(rows for rows, _, _ in pool)]
         pairs = list(combinations_with_replacement(centres, 2))
     else:
-        pool = _clean(setting, _word_pieces(setting, forms, [ideal.normal_form(body(P)) for P in matrices], level))
+        pool = _clean(
+            setting, _word_pieces(setting, forms, [ideal.normal_form(body(P)) for P in matrices], level)
+        )
         centres = matrices + [work.identity((size,)) for size in dict.fromkeys(rows for rows, _, _ in pool)]
         pairs = [(P, None) for P in centres]
     candidates = []
     for P, Q in pairs:
         rows, cols = work.form(body(P)).rows, work.form(body(Q)).rows if Q else goal.cols
-        basis = [(i, j, m) for r, c, m in pool for i in range(len(rows)) for j in range(len(cols)) if (rows[i], cols[j]) == (r, c)]
+        basis = [
+            (i, j, m)
+            for r, c, m in pool
+            for i in range(len(rows))
+            for j in range(len(cols))
+            if (rows[i], cols[j]) == (r, c)
+        ]
         if basis:
             candidates.append(_Squares(setting, P, Q, goal, basis))
     multipliers = list(_multipliers(setting, goal, [P for P in known if body(P).is_scalar], level))
     bounds = _degree_bounds(setting, goal, known)
-    chosen = [(squares, factors, squares.within(bounds)) for squares in candidates for factors in multipliers]
+    bases = [squares.within(bounds) for squares in candidates]
+    chosen = [
+        (squares, factors, basis)
+        for squares, basis in zip(candidates, bases, strict=True)
+        for factors in multipliers
+    ]
     if sum(len(basis) * (len(basis) + 1) // 2 for _, _, basis in chosen) > MOST_PRODUCTS[level]:
         return []
-    for squares, factors, basis in chosen if X.is_scalar or any(m[0] for _, _, m in pool) or multipliers[1:] else ():
+    for squares, factors, basis in (
+        chosen if X.is_scalar or any(m[0] for _, _, m in pool) or multipliers[1:] else ()
+    ):
         squares.block(factors, basis)  # meeting a trace may add rules, so all are met before any is recorded
     return [squares.block(factors, basis) for squares, factors, basis in chosen if basis]
 
@@ -93,7 +117,9 @@ def square_blocks(setting: Setting, X: Term, level: int) -> list[Block]:
 class _Squares:
     """The terms X'PX, or trace(X'PXQ), for the X that a basis spans."""
 
-    def __init__(self, setting: Setting, P: Theorem, Q: Theorem | None, goal: Form, basis: list[Element]) -> None:
+    def __init__(
+        self, setting: Setting, P: Theorem, Q: Theorem | None, goal: Form, basis: list[Element]
+    ) -> None:
         self.setting, self.work, self.P, self.Q, self.basis = setting, setting.work, P, Q, basis
         self.centre = setting.ideal.normal_form(body(P))
         self.weight = Q and setting.ideal.normal_form(body(Q))
@@ -102,7 +128,7 @@ class _Squares:
 
     def _product(self, a: Element, b: Element) -> tuple[int, int, Polynomial]:
         if (a, b) not in self._products:
-            algebra, one = self.work.algebra, Fraction(1)
+            algebra, one = self.work.algebra, mpq(1)
             p = algebra.multiply(algebra.transpose({a[2]: one}), self.centre.blocks[a[0]][b[0]])
             p, i, j = algebra.multiply(p, {b[2]: one}), a[1], b[1]
             if self.weight:
@@ -110,8 +136,12 @@ class _Squares:
             self._products[a, b] = i, j, self.setting.ideal.normal(p, self.rows[i])
         return self._products[a, b]
 
-    def _entry(self, factors: Sequence[Theorem], a: Element, b: Element) -> dict[Hashable, Fraction]:
-        parts = [self._product(a, b)] * (1 if a == b else 2) if self.weight or a == b else [self._product(a, b), self._product(b, a)]
+    def _entry(self, factors: Sequence[Theorem], a: Element, b: Element) -> dict[Hashable, mpq]:
+        parts = (
+            [self._product(a, b)] * (1 if a == b else 2)
+            if self.weight or a == b
+            else [self._product(a, b), self._product(b, a)]
+        )
         for s in factors:
             parts = [(i, j, self.work.algebra.multiply(self.work.scalar(body(s)), p)) for i, j, p in parts]
         return _row(self.setting, self.rows, parts)
@@ -129,9 +159,12 @@ class _Squares:
     def block(self, factors: Sequence[Theorem], basis: list[Element]) -> Block:
         work = self.work
 
-        def square(vector: dict[int, Fraction]) -> Theorem:
+        def square(vector: dict[int, mpq]) -> Theorem:
             grid = [
-                [collect((basis[a][2], c) for a, c in vector.items() if basis[a][:2] == (i, j)) for j in range(len(self.cols))]
+                [
+                    collect((basis[a][2], c) for a, c in vector.items() if basis[a][:2] == (i, j))
+                    for j in range(len(self.cols))
+                ]
                 for i in range(len(self.centre.rows))
             ]
             X = work.term(Form(self.centre.rows, self.cols, grid))
@@ -170,12 +203,23 @@ def _word_pieces(setting: Setting, goal: list[Form], centres: list[Form], level:
         for end, size in ((word, cols), (setting.work.algebra.flip(word), rows)):
             for n in range((len(end) if level else (len(end) + 1) // 2) + 1):
                 start = letters[end[-n]].rows if n else size
-                pieces += [(start, size, (half, end[len(end) - n :])) for half in _halves(setting, loops, level)]
+                pieces += [
+                    (start, size, (half, end[len(end) - n :])) for half in _halves(setting, loops, level)
+                ]
     yield from pieces
     if level > 1:
-        oriented = [b for a in setting.letters for b in (a, letters[a].flip) if 1 not in (letters[b].rows, letters[b].cols)]
+        oriented = [
+            b
+            for a in setting.letters
+            for b in (a, letters[a].flip)
+            if 1 not in (letters[b].rows, letters[b].cols)
+        ]
         for rows, cols, (loops, word) in dict.fromkeys(pieces):
-            yield from ((letters[b].rows, cols, (loops, (b, *word))) for b in oriented if letters[b].cols == rows and len(word) < 3)
+            yield from (
+                (letters[b].rows, cols, (loops, (b, *word)))
+                for b in oriented
+                if letters[b].cols == rows and len(word) < 3
+            )
 
 
 def _loop_pieces(setting: Setting, goal: list[Form], level: int) -> Iterator[Piece]:
@@ -188,7 +232,9 @@ def _loop_pieces(setting: Setting, goal: list[Form], level: int) -> Iterator[Pie
                 for n in range((len(word) if level else (len(word) + 1) // 2) + 1):
                     rows = algebra.letters[word[0]].rows
                     cols = algebra.letters[word[n - 1]].cols if n else rows
-                    if (rows, cols) != (1, 1) and (level > 1 or all(algebra.letters[a].rows != 1 for a in word[1:n])):
+                    if (rows, cols) != (1, 1) and (
+                        level > 1 or all(algebra.letters[a].rows != 1 for a in word[1:n])
+                    ):
                         halves = _halves(setting, loops[:i] + loops[i + 1 :], level)
                         yield from ((rows, cols, (half, word[:n])) for half in halves)
 
@@ -196,7 +242,9 @@ def _loop_pieces(setting: Setting, goal: list[Form], level: int) -> Iterator[Pie
 def _clean(setting: Setting, pieces: Iterable[Piece]) -> list[Piece]:
     """The monomials of the pieces' normal forms, short ones first."""
     ideal = setting.ideal
-    normal = ((rows, cols, n) for rows, cols, m in dict.fromkeys(pieces) for n in ideal.normal({m: Fraction(1)}, rows))
+    pieces = list(dict.fromkeys(islice(pieces, 20_000)))
+    setting.work.spend(10 * len(pieces))
+    normal = ((rows, cols, n) for rows, cols, m in pieces for n in ideal.normal({m: mpq(1)}, rows))
     return sorted(dict.fromkeys(normal), key=lambda piece: length(piece[2]))
 
 
@@ -205,18 +253,36 @@ def _degree_bounds(setting: Setting, goal: Form, known: list[Theorem]) -> dict[i
     work, letters = setting.work, setting.work.algebra.letters
     tied = {a for P in known for a in work.letters(setting.ideal.normal_form(body(P)))}
     tied |= {a for X in setting.inverses for a in work.letters(X + Term("inv", (X,)))}
-    tied |= {a for t in setting.known["=="] for a in work.letters(body(t)) if len(work.letters(body(t))) > 1 or t.fact.left.op != "transpose"}
+    tied |= {
+        a
+        for t in setting.known["=="]
+        for a in work.letters(body(t))
+        if len(work.letters(body(t))) > 1 or t.fact.left.op != "transpose"
+    }
     counts = [Counter(min(a, letters[a].flip) for a in sum(*m)) for _, _, m in _monomials([goal])]
     return {a: max((count[a] for count in counts), default=0) for a in setting.letters if a not in tied}
 
 
-def _multipliers(setting: Setting, goal: Form, scalars: list[Theorem], level: int) -> Iterator[tuple[Theorem, ...]]:
+def _multipliers(
+    setting: Setting, goal: Form, scalars: list[Theorem], level: int
+) -> Iterator[tuple[Theorem, ...]]:
     """Products of scalars that are known not to be negative, and that share a letter with the goal or its inverses."""
     work = setting.work
-    loops = dict.fromkeys(loop for _, _, (loops, _) in _monomials([goal]) if len(loops) > (goal.rows == (1,)) for loop in loops)
+    loops = dict.fromkeys(
+        loop for _, _, (loops, _) in _monomials([goal]) if len(loops) > (goal.rows == (1,)) for loop in loops
+    )
     letters = {*work.letters(goal), *(a for X in setting.inverses for a in work.letters(X))}
-    scalars = [s for s in scalars if level > 1 or not letters.isdisjoint(work.letters(setting.ideal.normal_form(body(s))))]
-    scalars += [s for loop in loops if work.algebra.letters[loop[0]].rows != 1 or len(loop) > 1 if (s := evident_loop(setting, loop))]
+    scalars = [
+        s
+        for s in scalars
+        if level > 1 or not letters.isdisjoint(work.letters(setting.ideal.normal_form(body(s))))
+    ]
+    scalars += [
+        s
+        for loop in loops
+        if work.algebra.letters[loop[0]].rows != 1 or len(loop) > 1
+        if (s := evident_loop(setting, loop))
+    ]
     scalars.sort(key=lambda s: not is_strict(s))
     for count in range(3 if level and len(scalars) <= 4 * level else 2):
         yield from combinations(scalars, count)
