@@ -1,0 +1,1 @@
+"""`lqproof verify`: the audit of the paper, and its numeric checks on any game."""

@@ -12,6 +12,7 @@ from .recheck import recheck
 from .report import report
 from .sweep import sweep
 from .vectors import compare, vectors
+from .verify import verify
 
 app = typer.Typer(
     help="Check proofs, write derivation reports and test solvers for linear-quadratic games.",
@@ -19,6 +20,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(verify)
 app.command()(check)
 app.command()(recheck)
 app.command("eval")(evaluate)

@@ -1,0 +1,189 @@
+"""What a referee would say of a refuted claim. Every number comes from the witness or from the paper's game."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+from itertools import pairwise
+from types import MappingProxyType
+
+import numpy as np
+from flint import arb
+
+from ...numeric import Game, evaluate
+from ...numeric.literals import Array
+from ..counterexamples.instance import strings
+from ..counterexamples.witness import Counterexample
+from ..entries import sides_of
+from .assumptions import assumptions
+from .candidates import ONES
+from .example import effect_on_grid
+from .experiments import Enclosure, Experiments
+from .stability import norms, radii
+from .tables import enclosed_costs, enclosed_growth
+from .wording import POLICIES, Entry, check, listed, number, setting, table
+
+
+@dataclass(frozen=True)
+class Refutation:
+    witness: Counterexample
+    game: Game | None
+    ours: Experiments
+
+    @property
+    def sides(self) -> list[str]:
+        return [side["value"][0][0] for side in sides_of(self.witness)]
+
+    def given(self, name: str) -> str:
+        return _written(strings(self.witness.instance.values[name][0].at(0)))
+
+    @property
+    def described(self) -> str:
+        """The game in a few words: by what sets it apart from the one whose every matrix is 1."""
+        game = self.game
+        if game is None:
+            return "a sequence of matrices"
+        if game.n > 1 or max(game.m) > 1:
+            return f"a game with {game.n} states and N = {game.N}"
+        usual = {**ONES, "x0": 0, "Q1N": game.at("Q1").item(), "Q2N": game.at("Q2").item()}
+        apart = [
+            f"{key.replace('x0', 'x₀')} = {x}"
+            for key in game.entries
+            if (x := game.at(key).item()) != usual[key]
+        ]
+        ones = "every other matrix 1" if apart else "every matrix 1"
+        return f"the scalar game with {listed([f'N = {game.N}', *apart, ones])}"
+
+
+def _written(rows: list[list[str]]) -> str:
+    return rows[0][0] if len(rows) == len(rows[0]) == 1 else f"[{'; '.join(map(' '.join, rows))}]"
+
+
+def refutation_entry(found: Refutation, witness_entry: Entry) -> Entry:
+    """The finding, what kind of witness it has, and the evidence from the paper's own game."""
+    entry = _WRITERS[found.witness.statement.name](found)
+    if (game := found.game) is None:
+        note = "A sequence of matrices only: it is not the closed loop of a game."
+    else:
+        data = (f"{key} = {_written(game.at(key).astype(str).tolist())}" for key in game.entries)
+        note = f"A real game with its exact Nash gains: N = {game.N}, {', '.join(data)}."
+        met = assumptions(game) | {"each closed loop is stable": radii(evaluate(game).A_cl).max() < 1}
+        if missed := [condition for condition, holds in met.items() if not holds]:
+            note += f" Beyond the hypotheses listed, it was not shown that {listed(missed)}."
+        else:
+            note += " It also meets Assumptions 1 and 2, and each closed-loop matrix is stable."
+        note += " Past the horizon, the last matrix of each sequence repeats."
+    return entry | {"witness": witness_entry | {"note": note if game else f"{note} {witness_entry['note']}"}}
+
+
+def _products(found: Refutation) -> Entry:
+    (left, right), (A_cl,) = found.sides, found.witness.instance.values["A_cl"]
+    cycle = listed(_written(strings(M)) for M in A_cl.cycle)
+    growth = radii(np.array(reduce(lambda X, M: M * X, A_cl.cycle).tolist(), float))
+    finding = (
+        f"Stable factors need not have a stable product. The powers of {cycle} meet the hypothesis with "
+        f"c = {found.given('c')} and β = {found.given('beta')}, but when the matrices take turns, "
+        f"{found.witness.stages['j']} factors have the norm {left}, against the bound {right}"
+        f"{', and longer products never decay' if growth >= 1 else ''}. This witness is {found.described}"
+        f"{'' if found.game else ', not a game'}; the remedy is to assume the bound on products."
+    )
+    return {"finding": finding}
+
+
+def _sigma(found: Refutation) -> Entry:
+    left, right = found.sides
+    finding = (
+        f"The proof bounds the norm of a closed-loop matrix by β, where the hypothesis gives only cβ. In "
+        f"{found.described}, whose closed loop is {found.given('A_cl')}, with c = {found.given('c')} and "
+        f"β = {found.given('beta')}, Σ has the norm {left} at stage {found.witness.stages['k']} and the bound is "
+        f"{right}. The remedy is to require c = 1, or to put c² into the constant."
+    )
+    if (largest := norms(found.ours.values.A_cl).max()) < 1:
+        finding += f" The paper's own game is not affected: its largest norm is {number(largest, 3)}, so c = 1 serves."
+    return {"finding": finding}
+
+
+def _growth(found: Refutation, quantity: str, values: Array, ball: Callable[[Enclosure], arb]) -> str:
+    """The fall on the witness, and where the same quantity peaks on the paper's game."""
+    left, right = found.sides
+    falls = [(a, b) for a, b in pairwise(found.ours.enclosures) if ball(a) > ball(b)]
+    on_the_example = (
+        f"peaks near ρ = {found.ours.curves.peak(values):.3f}, and enclosures confirm a fall from "
+        f"ρ = {setting(falls[0][0].rho)} to {setting(falls[0][1].rho)}"
+        if falls
+        else "does not fall along the grid"
+    )
+    return (
+        f"In {found.described}, it falls from {left} to {right} as ρ goes from {found.given('rho')} to "
+        f"{found.given('rho_b')}. On the paper's own game {quantity} {on_the_example}."
+    )
+
+
+def _covariance(found: Refutation) -> Entry:
+    fall = _growth(found, "the largest trace", found.ours.curves.trace, lambda point: point.trace)
+    finding = (
+        "The deviation starts from 0 and builds up more slowly when ρ is larger, so the trace of Σ at a given "
+        f"stage can fall. {fall}"
+    )
+    return {"finding": finding, "tables": [enclosed_growth(found.ours)]}
+
+
+def _cost(found: Refutation) -> Entry:
+    fall = _growth(found, "it", found.ours.curves.cost["nash"], lambda point: point.cost["nash"])
+    finding = (
+        f"A more persistent deviation also builds up more slowly, so the cost need not grow with ρ. {fall}"
+    )
+    return {"finding": finding, "tables": [enclosed_growth(found.ours)]}
+
+
+def _expansion(found: Refutation) -> Entry:
+    left, right = (number(Fraction(side)) if "." not in side else side for side in found.sides)
+    finding = (
+        "The printed expansion leaves out the terms that are linear in the nominal state, and weighs the last "
+        f"state by the stage weight. In one run of {found.described}, the increment is {left} and the "
+        f"expansion gives {right}. The proof uses only the expectation, in which the linear terms vanish."
+    )
+    return {"finding": finding}
+
+
+def _strict(found: Refutation) -> Entry:
+    finding = (
+        f"The gain (21) is proportional to K₁C, which can be 0 while C is not. In {found.described}, at stage "
+        f"{found.witness.stages['k']}, the frozen cost changes by {found.sides[0]}. "
+        "The condition should ask that K₁C is not 0."
+    )
+    return {"finding": finding}
+
+
+def _reduces_cost(found: Refutation) -> Entry:
+    (after, before), ours = found.sides, found.ours
+    finding = (
+        "The frozen cost (23) leaves out what the compensation does to later states, and the true cost can "
+        f"rise. In {found.described}, at ρ = {found.given('rho')} and σ₀ = {found.given('sigma0')}, the gain "
+        f"(21) takes it from {before} to {after}"
+    )
+    entry: Entry = {"tables": [enclosed_costs(ours)]}
+    if found.game is not None:
+        cost = evaluate(found.game, "exact").to_dict()["cost"]
+        finding += f", and the optimal gain to {cost['optimal']}"
+        rows = [[str(cost[policy]) for policy in POLICIES]]
+        entry["tables"].insert(
+            0, table("witness", "Expected costs in the witness", "", [*POLICIES.values()], rows)
+        )
+        same = [after, before] == [str(cost["frozen"]), str(cost["nash"])]
+        detail = f"The recursions give {cost['frozen']} and {cost['nash']}, in exact rationals."
+        entry["checks"] = [check("The witness's two sides against the derived recursions", same, detail)]
+    return entry | {"finding": f"{finding}. On the paper's own game, (21) {effect_on_grid(ours, 'frozen')}."}
+
+
+_WRITERS: Mapping[str, Callable[[Refutation], Entry]] = MappingProxyType({
+    "bounds.products": _products,
+    "bounds.sigma": _sigma,
+    "monotone.covariance": _covariance,
+    "monotone.cost": _cost,
+    "compensator.expansion": _expansion,
+    "compensator.strict": _strict,
+    "compensator.reduces_cost": _reduces_cost,
+})  # fmt: skip
