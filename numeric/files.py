@@ -40,7 +40,7 @@ def read_data(path: Path) -> Any:
     if suffix in (".mat", ".npz"):
         return _read_binary(path, read_mat if suffix == ".mat" else read_npz)
     if suffix not in (".toml", ".json") and path.is_file():
-        raise InputError(f"{path}: a game file must end in .toml, .json, .mat or .npz.")
+        raise InputError(f"{path}: the file must end in .toml, .json, .mat or .npz.")
     text = read_text(path, MAX_BYTES).translate(_PASTED)
     try:
         return _read_json(text) if suffix == ".json" else _read_toml(text)

@@ -106,10 +106,11 @@ def warn(warnings: Sequence[str]) -> None:
 @contextmanager
 def slow_progress(label: str) -> Iterator[Callable[[int, int], None]]:
     """A callback for (done, total), which starts to show progress once the work has taken a second."""
-    due, shown, advance = time.monotonic() + 1, 0.0, None
+    due, shown, advance = None, 0.0, None
 
     def report(done: int, total: int) -> None:
         nonlocal due, shown, advance
+        due = due or time.monotonic() + 1
         if time.monotonic() >= due:
             advance = advance or stack.enter_context(progress(label, 1))
             advance(steps=done / total - shown)
