@@ -1,0 +1,37 @@
+"""Scores `lqproof check` on claim files whose claims end in `# true` or `# false`.
+
+    python benchmarks/textbook.py [FILE.lqp ...]
+
+The default is the set in benchmarks/textbook/. Exits 1 if any claim is decided against its label.
+"""
+
+import re
+import sys
+from collections import Counter
+from pathlib import Path
+
+from lqproof.derivations.language import load
+from lqproof.verify.check import check_file
+from lqproof.verify.evidence import Settings
+
+EXPECTED = {"true": "proved", "false": "refuted"}
+
+
+def main(paths: list[Path]) -> int:
+    counts: Counter[str] = Counter()
+    for path in paths:
+        labels = re.findall(r"#\s*(true|false)\s*$", path.read_text(encoding="utf-8"), re.MULTILINE)
+        checked = check_file(load(path), Settings(suggest=False))
+        for (claim, evidence), label in zip(checked.claims, labels, strict=True):
+            decided = evidence.verdict in EXPECTED.values()
+            outcome = "right" if evidence.verdict == EXPECTED[label] else "wrong" if decided else "undecided"
+            counts[outcome] += 1
+            if outcome != "right":
+                print(f"{path.name}: {claim.name} is labelled {label}, and came out {evidence.verdict}")
+    total = counts.total()
+    print(f"{counts['right']} of {total} decided rightly ({counts['right'] / total:.0%}), {counts['wrong']} wrongly")
+    return int(counts["wrong"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main([*map(Path, sys.argv[1:])] or sorted(Path(__file__).with_suffix("").glob("*.lqp"))))
