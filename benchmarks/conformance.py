@@ -8,12 +8,13 @@ import contextlib
 import io
 import runpy
 import sys
-from functools import cache, partial
+import warnings
+from functools import partial
 from pathlib import Path
 
 from lqproof.verify.conformance.answers import Solver, call
-from lqproof.verify.conformance.cases import DEFAULT_TOLERANCE, Case, draw_cases
-from lqproof.verify.conformance.features import Forms, choose_forms
+from lqproof.verify.conformance.cases import DEFAULT_TOLERANCE, draw_cases
+from lqproof.verify.conformance.features import choose_forms
 from lqproof.verify.conformance.session import Conformance, examine
 
 SOLVERS = Path(__file__).parents[1] / "examples" / "solvers"
@@ -21,16 +22,14 @@ SOLVERS = Path(__file__).parents[1] / "examples" / "solvers"
 
 def measure(solvers: dict[str, tuple[Solver, str]], seed: int) -> dict[str, Conformance]:
     """Each solver, with its features, on the games of one seed. Failures are not shrunk."""
+    shared = list(draw_cases(choose_forms(), seed))
 
-    @cache
-    def cases(forms: Forms) -> list[Case]:
-        return list(draw_cases(forms, seed))
+    def run(solver: Solver, features: str) -> Conformance:
+        cases = draw_cases(choose_forms(features), seed) if features else shared
+        return examine(partial(call, solver), cases, None, DEFAULT_TOLERANCE)
 
-    with contextlib.redirect_stdout(io.StringIO()):
-        return {
-            name: examine(partial(call, solver), cases(choose_forms(features)), None, DEFAULT_TOLERANCE)
-            for name, (solver, features) in solvers.items()
-        }
+    with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
+        return {name: run(*entry) for name, entry in solvers.items()}
 
 
 def main() -> int:

@@ -96,6 +96,7 @@ def in_float64(game: GameData) -> Quantities:
 def prepare(game: GameData, family: str) -> Case:
     """Raises InputError if the game has no unique solution. The result depends on the game alone."""
     checked = Game.from_dict(game, family)
+    game = checked.to_floats()  # as it comes back from a file, so that a saved failure replays
     expected = quantities(evaluate(checked, digits=REFERENCE_DIGITS).to_dict())
     if not all(np.isfinite(array).all() for array in expected.values()):
         raise InputError(f"{family}: its values overflow float64. Rescale the game or shorten its horizon.")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from random import Random
 
-from hypothesis import assume
+from hypothesis import reject
 from hypothesis import strategies as st
 
 from ...derivations.errors import InputError
@@ -43,7 +43,7 @@ def _games(draw: st.DrawFn, forms: Forms, max_states: int, max_inputs: int) -> G
         family = replace(family, shape="any")
     rng = Random(draw(st.integers(0, 2**32 - 1)))
     candidates = (draw_game(rng, family, N, size, features) for _ in range(5))
-    game = next((game for game in candidates if try_to_prepare(game, family.name)), None)
-    assume(game is not None)
-    assert game is not None
-    return game
+    for game in candidates:
+        if case := try_to_prepare(game, family.name):
+            return case.game
+    reject()

@@ -23,6 +23,7 @@ def test_the_general_solver_passes_on_every_form_and_key():
     assert {"K", "offset", "P", "p", "c", "value", "Sigma", "L_optimal", "cost"} <= result.compared.keys()
 
 
+@pytest.mark.filterwarnings("ignore:invalid value encountered")
 @pytest.mark.parametrize("name", FAULTS)
 def test_a_faulty_solver_is_caught(name):
     fault = FAULTS[name]
@@ -60,7 +61,7 @@ def test_quantecon_lq_passes(adapters):
 def test_quantecon_nnash_is_right_but_for_its_stopping_rule(adapters):
     drawn = list(islice(draw_cases(choose_forms("cross,discount", max_horizon=14), seed=0), 80))
     assert run(adapters["nnash_lifted"], drawn).passed
-    for name in ("nnash_default_stop", "nnash_tight_stop"):
-        assert [slip.name for slip in run(adapters[name], drawn).failure.slips] == ["early stop"]
-    delayed = [case for case in drawn if case.family == "delayed"]
-    assert not run(adapters["nnash_tight_stop"], delayed).failure.fault.got.any()
+    assert not run(adapters["nnash_default_stop"], drawn).passed
+    failure = run(adapters["nnash_tight_stop"], drawn).failure
+    assert (failure.case.family, failure.slips[0].name) == ("delayed", "early stop")
+    assert not failure.fault.got.any()

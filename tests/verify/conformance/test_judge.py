@@ -12,9 +12,11 @@ from solver_examples import all_ones, cases, faulty, run, solve
 
 from lqproof.derivations.errors import InputError
 from lqproof.verify.conformance import assert_conforms
+from lqproof.verify.conformance.answers import plain_answer
 from lqproof.verify.conformance.cases import Label, draw_cases, prepare
 from lqproof.verify.conformance.data import sizes
 from lqproof.verify.conformance.features import choose_forms
+from lqproof.verify.conformance.judge import judge
 
 
 def changed(key, change):
@@ -99,13 +101,10 @@ def test_a_small_error_in_any_quantity_is_found_and_placed():
         wrong = case.expected[label].copy()
         wrong[(1,) * bool(wrong.ndim)] += 1e-8 * case.scale[label]
 
-        def solver(game, label=label, wrong=wrong):
-            answer = solve(game)
-            holder, index = (answer, label.key) if label.part is None else (answer[label.key], label.part)
-            holder[index] = wrong
-            return answer
-
-        fault = run(solver, [case]).failure.fault
+        answer = solve(case.game)
+        holder, index = (answer, label.key) if label.part is None else (answer[label.key], label.part)
+        holder[index] = wrong
+        fault = judge(case, plain_answer(answer), case.allowed(1e-11)).fault
         assert (fault.label, fault.stage) == (label, 1 if wrong.ndim else None)
         assert fault.digits_lost == pytest.approx(7.65, abs=0.1)
 
@@ -156,6 +155,17 @@ def test_the_assertion_reports_and_saves_a_game_that_replays(tmp_path):
     with pytest.raises(AssertionError, match=r"got +-0\.3333"):
         assert_conforms(faulty("gain_sign"), game=saved)
     assert_conforms(solve, game=saved)
+
+
+def test_a_saved_game_reaches_the_solver_in_the_form_that_failed(tmp_path):
+    def solver(game):
+        assert not isinstance(game["A"], list)
+        return solve(game)
+
+    with pytest.raises(AssertionError, match="N = 2, n = 1"):
+        assert_conforms(solver, "time-varying", out=tmp_path)
+    with pytest.raises(AssertionError, match="FAILED"):
+        assert_conforms(solver, game=next(tmp_path.iterdir()))
 
 
 def test_a_tolerance_that_decides_nothing_is_no_pass():
