@@ -18,7 +18,7 @@ def bounds(game: Game, constants: Stability, rhos: Iterable[Fraction]) -> dict[s
     """Each bound at each rho. They see B2 only through its norm, which stands in for it here."""
     file = statements(["printed_bound"])
     sides = {c.name: c.statement.clauses[0].fact.right for c in file.claims if c.name in BOUNDS}
-    values = {"B2": Fraction(norms(game.floats["B2"][0])), "sigma0": game.sigma0}
+    values = {"B2": Fraction(norms(game.floats["B2"]).item()), "sigma0": game.sigma0}
     values |= {"c": constants.c, "beta": constants.beta}
     evaluators = [Evaluator(file.theory, Instance.of({"n": 1, "m2": 1}, {**values, "rho": r})) for r in rhos]
     return {

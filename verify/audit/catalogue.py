@@ -106,7 +106,7 @@ THEOREMS = (
         "ar1.warm_up",
         "Slow warm-up when ρ is near 1",
         "Section 5",
-        "To first order in 1 − ρ the covariance grows linearly with the stage. The statement bounds the rest.",
+        "To first order in 1 − ρ the covariance grows linearly with the stage. The rest is bounded too.",
     ),
     Item(
         "moments.error_dynamics",
@@ -147,7 +147,7 @@ THEOREMS = (
         "bounds.products",
         "A bound on powers is a bound on products",
         "Theorem 1, proof, step (iii)",
-        "The theorem assumes that the powers of each closed-loop matrix decay. Its proof takes from this that "
+        "The theorem assumes that the powers of each closed-loop matrix decay. Its proof infers that "
         "products of different ones decay as well.",
         small=alternating_sequences,
         repair="bounds.sigma_repaired",
@@ -283,7 +283,7 @@ THEOREMS = (
         "compensator.reduces_cost",
         "The paper's gain lowers the true expected cost",
         "Theorem 2, end of proof; Section 6",
-        "When the game is played with the gain (21), player 1 expects to pay no more than with no compensation.",
+        "With the gain (21), player 1 expects to pay no more than with no compensation.",
         ("cost",),
         small=scalar_games,
         repair="optimal.gain",
@@ -303,7 +303,7 @@ THEOREMS = (
         "optimal.gap",
         "What any other gain costs in excess",
         "Ours",
-        "The excess is a sum of squares. No compensation is one such gain, so the optimal one never does harm.",
+        "The excess is a sum of squares. That covers the gain 0, so the optimal gain never does harm.",
     ),
 )
 
@@ -312,7 +312,7 @@ EXAMPLE = (
         "example.assumptions",
         "The example meets Assumptions 1 and 2",
         "Section 5",
-        "The weights are semidefinite or definite as required, the pair is controllable, and M is invertible.",
+        "The weights have the required signs, the system is controllable, and M is invertible.",
     ),
     Item(
         "example.spectral_radius",
@@ -364,9 +364,9 @@ EXAMPLE = (
 GAME = (
     Item(
         "game.compensator",
-        "The paper's gain lowers the expected cost in this game",
+        "The paper's gain does not raise the expected cost in this game",
         "Theorem 2",
-        "Player 1's true expected cost under the gain (21) is less than with no compensation.",
+        "Player 1's true expected cost under the gain (21) is at most that with no compensation.",
         ("L_frozen", "L_optimal", "cost"),
         weight=10,
         figures=("costs",),
@@ -375,7 +375,7 @@ GAME = (
         "game.nash",
         "The computed strategies are best responses",
         "Definition 1",
-        "Each player's gain and value from the Riccati recursion are those of its best response to the others.",
+        "The Riccati recursion gives each player the gain and the value of its best response.",
         ("nash",),
     ),
     Item(

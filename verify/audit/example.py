@@ -1,4 +1,4 @@
-"""The claims of the numerical section: each published figure, ours beside it, and the verdict that follows."""
+"""The claims of the numerical section: each published figure, ours beside it, and a verdict."""
 
 from __future__ import annotations
 
@@ -56,7 +56,7 @@ def _spectral_radius(ours: Experiments) -> Entry:
 def _monte_carlo(ours: Experiments) -> Entry:
     run, Sigma = ours.simulation, ours.values.to_dict()["Sigma"]
     pairs = {"trace of Σ": (run.trace_Sigma, Sigma.trace(axis1=1, axis2=2)), "mean of Δx": (run.mean, 0)}
-    passed = all(agrees(*pair, FALSE_ALARM / len(pairs)) for pair in pairs.values())
+    passed = all(agrees(estimate, exact, FALSE_ALARM / len(pairs)) for estimate, exact in pairs.values())
     gaps = {
         name: f"{(abs(e.mean - exact)[e.error > 0] / e.error[e.error > 0]).max():.1f} standard errors"
         for name, (e, exact) in pairs.items()
@@ -109,7 +109,7 @@ def _fitting_rhos(ours: Experiments) -> list[float]:
 
 
 def _table_values(ours: Experiments) -> Entry:
-    """The table is called empirical, so each value may be off by the error of a mean of the paper's trials."""
+    """The table is called empirical, so each value may have the error of a sample mean."""
     (sigma0, first), *_ = TABLE_1.items()
     published, traces, gaps = np.array([*map(float, TABLE_1.values())]), {}, {}
     for rho in sorted({*RHOS, ours.game.rho or 0}):
@@ -120,10 +120,11 @@ def _table_values(ours: Experiments) -> Entry:
     nearest = min(gaps, key=gaps.__getitem__)
     low, high = (f"{pick(trace[0] for trace in traces.values()):.3e}" for pick in (min, max))
     fits = [f"ρ ≈ {rho:.4f}" for rho in _fitting_rhos(ours)]
+    match = f"only at {listed(fits)}" if fits else "at no ρ"
     finding = (
-        f"The table gives {float(first):.3e} at σ₀ = {sigma0} and states no ρ. The values of ρ that the paper "
-        f"uses give {low} to {high}; the nearest, at ρ = {setting(nearest)}, is {gaps[nearest]:.1f} standard "
-        f"errors of {TRIALS} trials away. The exact value matches {f'only at {listed(fits)}' if fits else 'at no ρ'}."
+        f"The table gives {float(first):.3e} at σ₀ = {sigma0} and states no ρ. The values of ρ in the paper "
+        f"give {low} to {high}; the nearest, at ρ = {setting(nearest)}, is {gaps[nearest]:.1f} standard "
+        f"errors of {TRIALS} trials away. The exact value matches {match}."
     )
     compared = comparison(f"largest trace of Σ at σ₀ = {sigma0}", f"{float(first):.3e}", f"{low} to {high}")
     return _judged(gaps[nearest] <= STANDARD_ERRORS, finding, [compared], tables=[table_1(ours)])
@@ -133,8 +134,9 @@ def _cost_reduction(ours: Experiments) -> Entry:
     points = ours.persistent
     reproduced = all(-LARGEST_REDUCTION < point.share["frozen"] < 0 for point in points)
     finding = (
-        f"The paper reports a saving of under {LARGEST_REDUCTION:.0%} at every ρ > 0. With the data as printed, "
-        f"the gain (21) {effect_on_grid(ours, 'frozen')}, and the optimal gain {effect_on_grid(ours, 'optimal')}."
+        f"The paper reports a saving of under {LARGEST_REDUCTION:.0%} at every ρ > 0. With the data as "
+        f"printed, the gain (21) {effect_on_grid(ours, 'frozen')}. "
+        f"The optimal gain {effect_on_grid(ours, 'optimal')}."
     )
     rows = (
         comparison(
@@ -162,7 +164,7 @@ def effect_on_grid(ours: Experiments, policy: str) -> str:
     if all(share > 0 for share in shares):
         return f"raises the cost at every ρ > 0 of the grid, by {percent(low)} to {percent(high)}"
     if all(share < 0 for share in shares):
-        return f"lowers it by {percent(high)} to {percent(low)}"
+        return f"lowers the cost by {percent(high)} to {percent(low)}"
     return f"changes the cost by {percent(low, signed=True)} to {percent(high, signed=True)}"
 
 
@@ -173,7 +175,7 @@ def _peak(ours: Experiments) -> Entry:
     own = (
         f"The saving of the gain (21) {places['frozen']}."
         if "frozen" in peaks
-        else f"At none of {len(along.rho):,} values of ρ does the gain (21) save anything, so there is no peak."
+        else f"The gain (21) saves nothing at any of {len(along.rho):,} values of ρ, so there is no peak."
     )
     finding = (
         f"The paper puts the peak near {expected:.2f}. {own} The optimal gain's saving {places['optimal']}."

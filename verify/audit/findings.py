@@ -1,4 +1,4 @@
-"""What a referee would say of a refuted claim. Every number comes from the witness or from the paper's game."""
+"""What a referee would say of a refuted claim. Every number comes from a witness or the paper's game."""
 
 from __future__ import annotations
 
@@ -63,7 +63,8 @@ def _written(rows: list[list[str]]) -> str:
 
 def refutation_entry(found: Refutation, witness_entry: Entry) -> Entry:
     """The finding, what kind of witness it has, and the evidence from the paper's own game."""
-    entry = _WRITERS[found.witness.statement.name](found)
+    writer = _WRITERS.get(found.witness.statement.name)
+    entry = writer(found) if writer else {}
     if (game := found.game) is None:
         note = "A sequence of matrices only: it is not the closed loop of a game."
     else:
@@ -97,11 +98,11 @@ def _sigma(found: Refutation) -> Entry:
     finding = (
         f"The proof bounds the norm of a closed-loop matrix by β, where the hypothesis gives only cβ. In "
         f"{found.described}, whose closed loop is {found.given('A_cl')}, with c = {found.given('c')} and "
-        f"β = {found.given('beta')}, Σ has the norm {left} at stage {found.witness.stages['k']} and the bound is "
-        f"{right}. The remedy is to require c = 1, or to put c² into the constant."
+        f"β = {found.given('beta')}, Σ has the norm {left} at stage {found.witness.stages['k']}, "
+        f"and the bound is {right}. The remedy is to require c = 1, or to put c² into the constant."
     )
     if (largest := norms(found.ours.values.A_cl).max()) < 1:
-        finding += f" The paper's own game is not affected: its largest norm is {number(largest, 3)}, so c = 1 serves."
+        finding += f" In the paper's own game c = 1 serves, since no norm exceeds {number(largest, 3)}."
     return {"finding": finding}
 
 
@@ -124,8 +125,8 @@ def _growth(found: Refutation, quantity: str, values: Array, ball: Callable[[Enc
 def _covariance(found: Refutation) -> Entry:
     fall = _growth(found, "the largest trace", found.ours.curves.trace, lambda point: point.trace)
     finding = (
-        "The deviation starts from 0 and builds up more slowly when ρ is larger, so the trace of Σ at a given "
-        f"stage can fall. {fall}"
+        "The deviation starts from 0 and builds up more slowly when ρ is larger, so the trace of Σ at a "
+        f"given stage can fall. {fall}"
     )
     return {"finding": finding, "tables": [enclosed_growth(found.ours)]}
 
@@ -141,8 +142,8 @@ def _cost(found: Refutation) -> Entry:
 def _expansion(found: Refutation) -> Entry:
     left, right = (number(Fraction(side)) if "." not in side else side for side in found.sides)
     finding = (
-        "The printed expansion leaves out the terms that are linear in the nominal state, and weighs the last "
-        f"state by the stage weight. In one run of {found.described}, the increment is {left} and the "
+        "The printed expansion leaves out the terms that are linear in the nominal state, and weighs the "
+        f"last state by the stage weight. In one run of {found.described}, the increment is {left} and the "
         f"expansion gives {right}. The proof uses only the expectation, in which the linear terms vanish."
     )
     return {"finding": finding}
@@ -150,8 +151,8 @@ def _expansion(found: Refutation) -> Entry:
 
 def _strict(found: Refutation) -> Entry:
     finding = (
-        f"The gain (21) is proportional to K₁C, which can be 0 while C is not. In {found.described}, at stage "
-        f"{found.witness.stages['k']}, the frozen cost changes by {found.sides[0]}. "
+        f"The gain (21) is proportional to K₁C, which can be 0 while C is not. In {found.described}, "
+        f"at stage {found.witness.stages['k']}, the frozen cost changes by {found.sides[0]}. "
         "The condition should ask that K₁C is not 0."
     )
     return {"finding": finding}

@@ -24,29 +24,32 @@ _RESOLUTION = {"agreed": 10.0 ** (2 - FLOAT64_DIGITS), "unchecked": 1e-9}
 """The least change that counts, relative to what the deviation costs with no compensation."""
 
 
-def obstacle(game: Game, item: Item) -> str | None:
-    """Why the claim says nothing about this game, if it does not."""
-    if item.quantities == ("nash",):
-        return None
-    if game.players < 2 or ("cost" in item.quantities and game.uncovered):
+def _obstacle(game: Game, costs: bool = False) -> str | None:
+    """Why the deviation, or its costs, cannot be analysed in this game."""
+    if game.players < 2 or (costs and game.uncovered):
         return f"Not checked: {game.uncovered}."
     if game.rho is None:
-        return "Not checked: the game has no deviation. Add rho and sigma0 to its file, or pass --rho and --sigma0."
+        return "Not checked: the game has no deviation. Add rho and sigma0 to it, or pass --rho and --sigma0."
     return None
 
 
 def agreement_entry(game: Game, item: Item, checks: Sequence[Entry]) -> Entry:
     """A claim whose only evidence is its cross-checks."""
-    if not checks:
-        unbounded = "the bounds need a constant B2 and a closed loop whose products decay, and this game "
-        unbounded += "was not shown to have both"
-        cause = unbounded if "C_bound" in item.quantities else "its values overflow the witnesses' arithmetic"
-        return {"verdict": "open", "reason": obstacle(game, item) or f"Not checked: {cause}."}
-    return {"verdict": "reproduced" if all(check["passed"] for check in checks) else "not-reproduced"}
+    if checks:
+        return {"verdict": "reproduced" if all(check["passed"] for check in checks) else "not-reproduced"}
+    cause = "the values are beyond the range of the witnesses' arithmetic"
+    if "C_bound" in item.quantities:
+        cause = (
+            "the bounds need a constant B2 and constants c and β, and this game was not found to have them"
+        )
+    reason = None if "nash" in item.quantities else _obstacle(game)
+    return {"verdict": "open", "reason": reason or f"Not checked: {cause}."}
 
 
 def effect_entry(game: Game, progress: Callable[[int, int], None] | None = None) -> Entry:
     """Whether the paper's gain helps or harms, with the three costs."""
+    if reason := _obstacle(game, costs=True):
+        return {"verdict": "open", "reason": reason}
     values = everyday(game, progress)
     assert values.cost is not None
     cost, change = values.cost, {policy: _change(values, policy) for policy in POLICIES}
@@ -63,9 +66,9 @@ def effect_entry(game: Game, progress: Callable[[int, int], None] | None = None)
 
     opening = {"helps": "helps", "harms": "harms", "none": "makes no difference to"}[effect]
     finding = (
-        f"The paper's compensator {opening} player 1 in this game{_why_idle(game) * (effect == 'none')}. With no "
-        f"compensation the expected cost is {number(cost['nash'], 6)}. The paper's gain {does('frozen')}. "
-        f"The optimal gain {does('optimal')}."
+        f"The paper's compensator {opening} player 1 in this game{_why_idle(game) * (effect == 'none')}. "
+        f"With no compensation the expected cost is {number(cost['nash'], 6)}. "
+        f"The paper's gain {does('frozen')}. The optimal gain {does('optimal')}."
     )
     rows = (
         [label, number(cost[p], 8), *([number(change[p], 6), share(p, True)] if p != "nash" else ["", ""])]
@@ -74,7 +77,7 @@ def effect_entry(game: Game, progress: Callable[[int, int], None] | None = None)
     checked = "on which two working precisions agree" if values.precision.digits else "from one float64 pass"
     caption = f"At ρ = {setting(game.rho)} and σ₀ = {setting(game.sigma0)}. The digits are those {checked}."
     return {
-        "verdict": "reproduced" if effect == "helps" else "not-reproduced",
+        "verdict": "not-reproduced" if effect == "harms" else "reproduced",
         "finding": finding,
         "tables": [
             table("costs", "Player 1's true expected cost", caption, ["", "cost", "change", "share"], rows)
@@ -105,10 +108,10 @@ def _why_idle(game: Game) -> str:
 
 def cost_figures(game: Game) -> list[Entry]:
     """The costs along rho, unless they are not defined, take long, or overflow."""
-    if game.rho is None or game.uncovered:
+    if _obstacle(game, costs=True):
         return []
     if game.N * (1e5 + _CURVE_POINTS * (game.n + sum(game.m)) ** 3) <= _CURVE_WORK:
-        with suppress(InputError, np.linalg.LinAlgError):
+        with suppress(InputError, np.linalg.LinAlgError), np.errstate(all="ignore"):
             caption = f"The game of {game.source}, at σ₀ = {setting(game.sigma0)}, in float64."
             return [
                 {"id": "costs", **cost_figure(curves(game, np.linspace(0, 0.99, _CURVE_POINTS)), caption)}

@@ -1,9 +1,9 @@
-"""The audit from end to end: evidence for the chosen claims, gathered into one record with its certificates."""
+"""The audit from end to end: evidence for the chosen claims, as one record with its certificates."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ from .example import JUDGES
 from .experiments import Experiments
 from .figures import FIGURES
 from .findings import Refutation, refutation_entry
-from .theorems import Outcome, decide, needed
+from .theorems import Outcome, decide
 from .witnesses import cross_checks
 from .wording import Entry
 
@@ -74,17 +74,28 @@ def audit(
 ) -> Audit:
     ours, clock = Experiments(settings.seed, executor), [time.monotonic()]
     deriving = executor.submit(derivations).result if executor and chosen.derive else derivations
-    outcomes = _outcomes(chosen.items, settings, executor, report)
+    outcomes, start = {}, 0.0
+    if ids := [item.id for item in chosen.items if item in THEOREMS]:
+        start = 0.65
+        outcomes = decide(
+            ids, settings, executor, lambda name, share: report(f"Checking {name}", start * share)
+        )
     clock.append(time.monotonic())
 
-    report("Checking against the oracle and Monte Carlo", 0.7 if outcomes else 0)
-    results = {item.id: _result(item, chosen.game, ours, outcomes) for item in chosen.items}
+    results = {item.id: JUDGES[item.id](ours) for item in chosen.items if item in EXAMPLE}
+    results |= {id: _theorem_entry(outcomes[id], ours) for id in ids}
+    if chosen.game is not None:
+        results[GAME[0].id] = own_game.effect_entry(
+            chosen.game,
+            lambda done, total: report("Evaluating the game", start + (0.7 - start) * done / total),
+        )
+    report("Checking against the oracle and Monte Carlo", 0.7)
     quantities = {quantity for item in chosen.items for quantity in item.quantities}
     checked = cross_checks(chosen.game or ours.game, quantities, settings.seed, executor)
     claims = []
     for item in chosen.items:
         checks = [check.entry for check in checked if check.quantity in item.quantities]
-        result = results[item.id] or own_game.agreement_entry(chosen.game or ours.game, item, checks)
+        result = results.get(item.id) or own_game.agreement_entry(chosen.game or ours.game, item, checks)
         claims.append(_entry(item, result, checks))
     lemmas = _lemmas(claims, outcomes)
     figures = _figures(chosen, ours)
@@ -120,29 +131,9 @@ def audit(
     return Audit(record, certificates)
 
 
-def _outcomes(
-    items: Iterable[Item], settings: Settings, executor: Executor | None, report: Report
-) -> dict[str, Outcome]:
-    if not (ids := [item.id for item in items if item in THEOREMS]):
-        return {}
-    file, claims = needed(ids)
-    shares = {claim.name: 0.7 * done / len(claims) for done, claim in enumerate(claims, 1)}
-    return decide(file, claims, settings, executor, lambda name: report(f"Checking {name}", shares[name]))
-
-
-def _result(
-    item: Item, game: Game | None, ours: Experiments, outcomes: Mapping[str, Outcome]
-) -> Entry | None:
-    """The verdict and what it rests on; None for a claim that has only its cross-checks."""
-    if item in EXAMPLE:
-        return JUDGES[item.id](ours)
-    if item in GAME:
-        if game is None or "cost" not in item.quantities or own_game.obstacle(game, item):
-            return None
-        return own_game.effect_entry(game)
-    outcome = outcomes[item.id]
+def _theorem_entry(outcome: Outcome, ours: Experiments) -> Entry:
     entry, witness = claim_entry(outcome.theory, outcome.evidence), outcome.evidence.counterexample
-    if entry["verdict"] == "refuted" and witness and outcome.origin and item.small:
+    if entry["verdict"] == "refuted" and witness and outcome.origin:
         entry |= refutation_entry(Refutation(witness, outcome.origin.game, ours), entry["witness"])
     return entry
 
@@ -153,7 +144,7 @@ def _entry(item: Item, result: Entry, checks: Sequence[Entry]) -> Entry:
     entry["checks"] = [*result.get("checks", ()), *checks]
     if result["verdict"] in ("refuted", "not-reproduced"):
         entry |= {"seriousness": 10 * item.weight, **({"repair": item.repair} if item.repair else {})}
-    elif "effect" in result:  # the answer that the user came for, whichever it is
+    elif item is GAME[0]:  # the answer that the user came for, whichever it is
         entry["seriousness"] = 10 * item.weight
     return entry
 

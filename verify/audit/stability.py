@@ -1,4 +1,4 @@
-"""The constants c and beta of the stability hypothesis, estimated in float64 for given closed-loop matrices."""
+"""The constants c and beta of the stability hypothesis, estimated in float64 for a closed loop."""
 
 from __future__ import annotations
 

@@ -22,8 +22,8 @@ def enclosed_costs(ours: Experiments) -> Entry:
         for point in ours.persistent
     )
     caption = (
-        f"On the paper's game, from x₀ = 0, at σ₀ = {setting(ours.game.sigma0)}. The last column is a ball that "
-        "is certain to hold the change. Every cost is proportional to σ₀², so the percentages hold for any σ₀."
+        f"On the paper's game, from x₀ = 0, at σ₀ = {setting(ours.game.sigma0)}. The last column is a ball "
+        "that is certain to hold the change. The costs scale with σ₀², so the percentages hold for any σ₀."
     )
     columns = ["ρ", *POLICIES.values(), "change under the paper's gain"]
     return table("costs", "Player 1's true expected cost", caption, columns, rows)

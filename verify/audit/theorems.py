@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from itertools import count
 
 from ...derivations.kernel.statements import Theory
 from ...derivations.language import Claim, ClaimFile
@@ -24,41 +25,51 @@ class Outcome:
     """The candidate that is the counterexample, if one is."""
 
 
-def chapter_of(name: str) -> str:
+def decide(
+    ids: Collection[str],
+    settings: Settings,
+    executor: Executor | None = None,
+    report: Callable[[str, float], object] = lambda name, share: None,
+) -> dict[str, Outcome]:
+    """The evidence for these claims, and for the statements that their proofs may use.
+
+    Claims with small instances of their own go first, since one that is refuted needs no lemmas.
+    """
+    file, games = statements({_chapter(id) for id in ids}), tuple(random_games(settings.seed))
+    families = {item.id: item.small for item in THEOREMS if item.small}
+    built = {
+        family: tuple(family()) for family in {families[c.name] for c in file.claims if c.name in families}
+    }
+    offered = {
+        c.name: (*built[families[c.name]], *games) if c.name in families else games for c in file.claims
+    }
+    done, total = count(1), len(_with_lemmas(file, ids))
+
+    def examined(claims: Sequence[Claim]) -> dict[str, Outcome]:
+        tasks = [task(file.theory, claim, offered[claim.name]) for claim in claims]
+        found = examine(
+            file.theory, tasks, settings, executor, lambda name: report(name, min(next(done) / total, 1))
+        )
+        return {e.statement.name: Outcome(file.theory, e, _origin(e, offered)) for e in found}
+
+    first = examined([claim for claim in file.claims if claim.name in ids and claim.name in families])
+    refuted = {name: outcome for name, outcome in first.items() if outcome.evidence.verdict == "refuted"}
+    return refuted | examined([c for c in _with_lemmas(file, {*ids} - {*refuted}) if c.name not in refuted])
+
+
+def _chapter(name: str) -> str:
     headings = (f"\nclaim {name}:", f"\nlemma {name}:")
     return next(chapter for chapter in CHAPTERS if any(text in source(chapter) for text in headings))
 
 
-def needed(ids: Collection[str]) -> tuple[ClaimFile, tuple[Claim, ...]]:
+def _with_lemmas(file: ClaimFile, ids: Collection[str]) -> list[Claim]:
     """These claims, and what is stated before them in the chapters that they build on."""
-    bases = {id: foundations([chapter_of(id)]) for id in ids}
-    file = statements({chapter_of(id) for id in ids})
-    claims, open_chapters = [], set[str]()
+    claims, chapters = [], set[str]()
     for claim in reversed(file.claims):
-        open_chapters |= bases.get(claim.name, set())
-        if chapter_of(claim.name) in open_chapters:
-            claims.append(claim)
-    return file, tuple(reversed(claims))
-
-
-def decide(
-    file: ClaimFile,
-    claims: Sequence[Claim],
-    settings: Settings,
-    executor: Executor | None = None,
-    advance: Callable[[str], object] | None = None,
-) -> dict[str, Outcome]:
-    """The evidence for each claim, by name."""
-    families = {item.id: item.small for item in THEOREMS if item.small}
-    built = {family: tuple(family()) for family in {families.get(claim.name) for claim in claims} if family}
-    games = tuple(random_games(settings.seed))
-    offered = [(*built.get(families.get(claim.name), ()), *games) for claim in claims]
-    tasks = [task(file.theory, claim, candidates) for claim, candidates in zip(claims, offered, strict=True)]
-    found = examine(file.theory, tasks, settings, executor, advance)
-    return {
-        claim.name: Outcome(file.theory, evidence, _origin(evidence, candidates))
-        for claim, evidence, candidates in zip(claims, found, offered, strict=True)
-    }
+        chapter = _chapter(claim.name)
+        chapters |= foundations([chapter]) if claim.name in ids else set()
+        claims += [claim] * (chapter in chapters)
+    return claims[::-1]
 
 
 def task(theory: Theory, claim: Claim, candidates: Iterable[Candidate]) -> Task:
@@ -66,7 +77,9 @@ def task(theory: Theory, claim: Claim, candidates: Iterable[Candidate]) -> Task:
     return Task(claim.statement, tuple(claim.hypotheses), tuple(c.within(reached) for c in candidates))
 
 
-def _origin(evidence: Evidence, candidates: Iterable[Candidate]) -> Candidate | None:
+def _origin(evidence: Evidence, offered: Mapping[str, Iterable[Candidate]]) -> Candidate | None:
     if (witness := evidence.counterexample) is None:
         return None
-    return next((c for c in candidates if c.within(witness.theory) == witness.instance), None)
+    return next(
+        (c for c in offered[witness.statement.name] if c.within(witness.theory) == witness.instance), None
+    )

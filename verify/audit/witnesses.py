@@ -26,7 +26,7 @@ from .stability import norms, stability
 from .wording import POLICIES, Entry, check, number, setting
 
 FALSE_ALARM = 1e-6
-"""How often right values fail the Monte Carlo checks of one game, all together, by the normal approximation."""
+"""How often right values fail any Monte Carlo check of one game, by the normal approximation."""
 MOST_TRIALS, FEWEST_TRIALS = 100_000, 10_000
 FLOAT_TOLERANCE = 1e-6
 """Of the oracle's comparison for a game too large for balls, relative to the largest entry."""
@@ -67,7 +67,7 @@ def cross_checks(
         _by_simulation(game, wanted, seed, executor),
         _by_bounds(game, wanted),
     ):
-        with suppress(PrecisionError):
+        with suppress(PrecisionError), np.errstate(over="ignore", invalid="ignore"):
             found += list(checks)
     return found
 
@@ -140,7 +140,7 @@ def _pairs(game: Game, values: Values, wanted: Collection[str]) -> Iterator[tupl
         derived |= {"mean": 0 * witness.mean, "Gamma": derived["C"][:-1]}
         yield from ((name, [(derived[name], getattr(witness, name))]) for name in moments)
     if gains := [name for name in ("L_frozen", "L_optimal") if name in wanted]:
-        fitted = dict(zip(("L_frozen", "L_optimal"), oracle_gains(game, values), strict=True))
+        fitted = dict[str, Any](zip(("L_frozen", "L_optimal"), oracle_gains(game, values), strict=True))
         yield from ((name, [(derived[name], fitted[name])]) for name in gains)
     if "cost" in wanted:
         costs = {policy: oracle(game, values, derived.get(f"L_{policy}")).cost for policy in POLICIES}
