@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import islice
 from typing import TypeVar
 
@@ -39,7 +40,7 @@ class Settings:
 
 @dataclass(frozen=True)
 class Task:
-    """A claim under the named hypotheses. `candidates` are tried first, and are not shrunk."""
+    """A claim under the named hypotheses. `candidates` replace the quick random trials; none is shrunk."""
 
     statement: Statement
     hypotheses: tuple[str, ...]
@@ -56,20 +57,25 @@ def examine(
 ) -> list[Evidence]:
     """The evidence for each task, in order. `advance` hears the name of each as it is done with."""
     settings, prover = settings or Settings(), prover or Prover(theory)
-    premises: dict[tuple[str, ...], Premises] = {}
-    started = []
-    for task in tasks:
+
+    @cache
+    def premises(names: tuple[str, ...]) -> Premises:
+        return study(theory, names, prover, settings.seed, settings.timeout / 4)
+
+    def begin(task: Task) -> tuple[_Case, float, Callable[[], tuple[Findings, float]]]:
         start = time.monotonic()
-        if task.hypotheses not in premises:
-            premises[task.hypotheses] = study(
-                theory, task.hypotheses, prover, settings.seed, settings.timeout / 4
-            )
+        case = _Case(theory, task, Premises() if task.candidates else premises(task.hypotheses), settings)
         left = settings.timeout - (time.monotonic() - start)
-        case = _Case(theory, task, premises[task.hypotheses], settings)
-        started.append((case, left, _later(executor, _first_search, case, left / 3)))
+        return case, left, _later(executor, _first_search, case, left / 3)
+
     waiting = []
-    for case, left, first_search in started:
+    for case, left, first_search in [begin(task) for task in tasks]:
         findings, spent = first_search()
+        if case.task.candidates and (findings.witness or (findings.trials and findings.example)):
+            case = replace(case, premises=Premises(findings.example))
+        elif case.task.candidates:  # they were of no use
+            case, left, first_search = begin(replace(case.task, candidates=()))
+            findings, spent = first_search()
         start, result = time.monotonic(), Failure("")
         if findings.witness is None and not case.premises.contradiction:
             result = prover.prove(case.task.statement, case.task.hypotheses, (left - spent) * 0.7)
@@ -92,7 +98,9 @@ def examine_derivation(
     if isinstance(found, Failure):
         return _failure_text(found)
     cases = (_Case(theory, Task(proof.statement, hypotheses), premises, settings) for proof in found)
-    return tuple(_cross_checked(case, proof, 0, deadline) for case, proof in zip(cases, found, strict=True))
+    return tuple(
+        _cross_checked(case, proof, Findings(), deadline) for case, proof in zip(cases, found, strict=True)
+    )
 
 
 def _later(executor: Executor | None, function: Callable[..., Result], *args: object) -> Callable[[], Result]:
@@ -124,9 +132,10 @@ def _first_search(case: _Case, seconds: float) -> tuple[Findings, float]:
     start, statement, theory = time.monotonic(), case.task.statement, case.searched
     if case.premises.contradiction:
         return Findings(), 0.0
-    findings = try_candidates(theory, statement, case.task.candidates, start + seconds)
-    if not findings.settled:
-        findings = findings.then(hunt(theory, statement, QUICK, case.settings.seed, start + seconds))
+    if case.task.candidates:
+        findings = try_candidates(theory, statement, case.task.candidates, start + seconds)
+    else:
+        findings = hunt(theory, statement, QUICK, case.settings.seed, start + seconds)
     return findings, time.monotonic() - start
 
 
@@ -148,9 +157,10 @@ def _weighed(case: _Case, findings: Findings, result: Proof | Failure, deadline:
     if premises.contradiction:
         return replace(evidence, reason=premises.contradiction, contradictory=True)
     if isinstance(result, Proof):
-        return _cross_checked(case, result, findings.trials, deadline)
+        return _cross_checked(case, result, findings, deadline)
     cure = _assumptions_needed(case, result, (time.monotonic() + deadline) / 2)
-    if not findings.settled and not cure and (findings.trials or premises.example):
+    hopeless = premises.example is None and (findings.blocked or not findings.trials)
+    if not findings.settled and not cure and not hopeless:
         plan = LONG if findings.witness is None else SYMMETRIC
         findings = findings.then(hunt(case.searched, statement, plan, case.settings.seed, deadline))
     if findings.witness is not None:
@@ -182,10 +192,11 @@ def _failure_text(failure: Failure) -> str:
     return f"{failure.reason}: add {lines}" if lines else failure.reason
 
 
-def _cross_checked(case: _Case, proof: Proof, trials: int, deadline: float) -> Evidence:
+def _cross_checked(case: _Case, proof: Proof, findings: Findings, deadline: float) -> Evidence:
     """Tests the proved statement under just the hypotheses of its proof, and shows that they can be met."""
     seed, premises, warnings = case.settings.seed, case.premises, ()
-    findings = hunt(proof.theory, proof.statement, CROSS, seed, deadline)
+    if not case.task.candidates:
+        findings = findings.then(hunt(proof.theory, proof.statement, CROSS, seed, deadline))
     instance = premises.example
     if instance is None:
         found = example(proof.theory, seed, deadline)
@@ -195,7 +206,11 @@ def _cross_checked(case: _Case, proof: Proof, trials: int, deadline: float) -> E
             premises.unmet,
             "the proof may be vacuous" if vacuous else "this proof needs none that is unmet",
         )
-    elif not trials + findings.trials and all(clause.given for clause in proof.statement.clauses):
+    elif (
+        not findings.trials
+        and not findings.obstacle
+        and all(clause.given for clause in proof.statement.clauses)
+    ):
         unmet = f"no instance was found that meets the conditions of {proof.statement.name}"
         warnings = unmet, "the proof may be vacuous"
     disagreement = ""
@@ -208,7 +223,7 @@ def _cross_checked(case: _Case, proof: Proof, trials: int, deadline: float) -> E
         case.task.hypotheses,
         proof,
         findings.witness,
-        trials=trials + findings.trials,
+        trials=findings.trials,
         example=instance,
         reason=disagreement,
         warnings=warnings,

@@ -10,6 +10,7 @@ from lqproof.derivations.tactics import Failure, Prover
 from lqproof.reports.record import parse_record
 from lqproof.verify.certificates import certificate, replay
 from lqproof.verify.check import check_file, results
+from lqproof.verify.counterexamples.instance import Instance
 from lqproof.verify.entries import claim_entry
 from lqproof.verify.evidence import Settings, Task, examine
 
@@ -163,3 +164,16 @@ def test_the_record_depends_on_the_seed_and_not_on_the_workers():
     assert [claim["verdict"] for claim in record["claims"]] == ["refuted", "refuted", "tested", "refuted"]
     assert {**record, "timings": None} == {**other, "timings": None}
     assert files == other_files
+
+
+def test_candidates_stand_in_for_random_trials_only_if_they_are_of_use():
+    file = parse("scalar s\nassume s > 5\nclaim true: s > 4\nclaim false: s > 6")
+    good, bad = Instance.of({}, {"s": 777}), Instance.of({}, {"s": 1})
+    tasks = [
+        Task(claim.statement, ("s > 5",), given) for claim in file.claims for given in ((bad, good), (bad,))
+    ]
+    with_good, with_bad, *false = examine(file.theory, tasks, PATIENT)
+    assert (with_good.verdict, with_good.trials, with_good.example) == ("proved", 1, good)
+    assert with_bad.trials > 1
+    assert with_bad.example not in (None, bad)
+    assert [evidence.verdict for evidence in false] == ["refuted", "refuted"]

@@ -59,6 +59,8 @@ class Findings:
     """What else kept an instance from counting."""
     blocked: bool = False
     """An instance broke the statement, but could not be made to meet the other hypotheses."""
+    example: Instance | None = None
+    """A given candidate that meets all the hypotheses."""
 
     @property
     def settled(self) -> bool:
@@ -68,9 +70,14 @@ class Findings:
         best = min(
             self, later, key=lambda f: (not f.witness, f.asymmetric, bulk(f.witness) if f.witness else ())
         )
-        notes = self.undefined or later.undefined, self.obstacle or later.obstacle
         return Findings(
-            best.witness, best.asymmetric, self.trials + later.trials, *notes, self.blocked or later.blocked
+            best.witness,
+            best.asymmetric,
+            self.trials + later.trials,
+            self.undefined or later.undefined,
+            self.obstacle or later.obstacle,
+            self.blocked or later.blocked,
+            self.example or later.example,
         )
 
 
@@ -116,6 +123,10 @@ def try_candidates(
                 found = probe(evaluator, statement, points(space, statement, stages, random))
                 witness = found.witness and _completed(theory, found.witness, random, deadline)
                 findings = findings.then(Findings(witness, found.asymmetric, found.applied, found.undefined))
+                if findings.example is None and (
+                    theory == space.theory or not first_lapse(Evaluator(theory, instance, evaluator.budget))
+                ):
+                    findings = replace(findings, example=instance)
     return findings
 
 

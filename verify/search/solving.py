@@ -21,6 +21,8 @@ from ..counterexamples.instance import Instance, rational
 from ..counterexamples.values import UNIT, Value, unit
 
 MAX_UNKNOWNS = 64
+MAX_BITS = 400
+"""Each solution is built from the last, so without a limit the digits would multiply."""
 
 
 @dataclass(frozen=True)
@@ -104,15 +106,16 @@ def solve(
         gaps = _gaps(moved(evaluator, stepped([0] * place + [1])), goals)
         columns.append([x for new, old in zip(gaps, base, strict=True) for x in rounded(new - old).entries()])
     columns.append([-x for gap in base for x in rounded(gap, 1000).entries()])
+    bits = max(x.height_bits() for column in columns for x in column)
+    evaluator.budget.spend(len(columns) ** 2 * len(columns[0]) * (1 + bits / 100) ** 2 / 50)
     reduced, rank = fmpq_mat(columns).transpose().rref()
-    evaluator.budget.spend(len(columns) ** 2 * len(columns[0]) / 50)
     steps = [fmpq(0)] * len(cells)
     for row in reduced.tolist()[:rank]:
         pivot = next(place for place, x in enumerate(row) if x)
         if pivot == len(cells):
             return None
         steps[pivot] = row[-1]
-    return stepped(steps)
+    return stepped(steps) if all(step.height_bits() <= MAX_BITS for step in steps) else None
 
 
 def _assign(evaluator: Evaluator, slot: Slot, symmetric: bool, goal: Goal) -> Instance | None:
@@ -121,6 +124,8 @@ def _assign(evaluator: Evaluator, slot: Slot, symmetric: bool, goal: Goal) -> In
         if side.op == "symbol" and Slot(side.name, evaluator.stage(side.stage, goal.stages)) == slot:
             pairs = zip(slot.get(evaluator.instance), _gaps(evaluator, [goal]), strict=False)
             matrices = [M + rounded(gap) * sign for M, gap in pairs]
+            if any(x.height_bits() > 5 * MAX_BITS for M in matrices for x in M.entries()):
+                return None
             instance = slot.put(evaluator.instance, matrices)
             if not any(gap.terms for gap in _gaps(moved(evaluator, instance), [goal])):
                 return instance if not symmetric or all(M.transpose() == M for M in matrices) else None
