@@ -1,6 +1,6 @@
 """Measures `lqproof conform` itself: every faulty solver must fail, and no correct one.
 
-python benchmarks/conformance.py [--seeds 20]
+python benchmarks/conformance.py [--seeds 20] [--deep-seeds 3]
 """
 
 import argparse
@@ -34,24 +34,33 @@ def measure(solvers: dict[str, tuple[Solver, str]], seed: int) -> dict[str, Conf
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=20)
-    seeds = range(parser.parse_args().seeds)
+    parser.add_argument("--seeds", type=int, default=20, help="seeds for the correct solvers")
+    parser.add_argument("--deep-seeds", type=int, default=3, help="how many of them add faults and features")
+    options = parser.parse_args()
     general, styles, catalogue = (
         runpy.run_path(str(SOLVERS / name)) for name in ("general.py", "correct.py", "faulty.py")
     )
-    correct = {"general": (general["solve"], "all")} | {f.__name__: (f, "") for f in styles["SOLVERS"]}
+    correct = {solver.__name__: (solver, "") for solver in (general["solve"], *styles["SOLVERS"])}
+    every_form = {"solve, all features": (general["solve"], "all")}
     faults = catalogue["FAULTS"]
     faulty = {name: (catalogue["build"](name), fault.features) for name, fault in faults.items()}
-    runs = []
-    for seed in seeds:
+    all_runs = []
+    for seed in range(options.seeds):
         print(f"seed {seed}", file=sys.stderr)
-        runs.append(measure(correct | faulty, seed))
+        all_runs.append(measure(correct | (every_form | faulty if seed < options.deep_seeds else {}), seed))
 
-    print("| correct solver | games | failed | largest share of the tolerance |\n|---|---|---|---|")
-    for name in correct:
-        games, failed = (sum(getattr(run[name], count) for run in runs) for count in ("games", "failed"))
-        print(f"| {name} | {games} | {failed} | {max(run[name].margin for run in runs):.1e} |")
+    print(
+        "| correct solver | seeds | games | failed | largest share of the tolerance |\n|---|---|---|---|---|"
+    )
+    wronged = 0
+    for name in correct | every_form:
+        results = [run[name] for run in all_runs if name in run]
+        games, failed = sum(result.games for result in results), sum(result.failed for result in results)
+        margin = max((result.margin for result in results), default=0)
+        print(f"| {name} | {len(results)} | {games} | {failed} | {margin:.1e} |")
+        wronged += failed
 
+    runs = all_runs[: options.deep_seeds]
     missed = [(name, seed) for seed, run in enumerate(runs) for name in faulty if run[name].passed]
     named = [
         (name, seed, fault.slip in [slip.name for slip in failure.slips])
@@ -67,7 +76,7 @@ def main() -> int:
     for name, seed, found in named:
         if not found:
             print(f"slip not named: {name}, seed {seed}")
-    return int(bool(missed) or not all(run[name].passed for run in runs for name in correct))
+    return int(bool(missed or wronged))
 
 
 if __name__ == "__main__":

@@ -109,11 +109,13 @@ NUMERICS = {
 }
 
 MODEL = {
-    "no_coupling": Fault("P[i][k + 1] @ B)", "P[i][k + 1] @ (B * (ends[i] <= np.arange(ends[-1]))))", "K"),
+    "no_coupling": Fault(
+        "P[i][k + 1] @ B)", "P[i][k + 1] @ (B * (ends[i] <= np.arange(ends[-1]))))", "K", "missing cross term"
+    ),
     "innovations_not_scaled": Fault("(1 - rho**2) * sigma0**2", "sigma0**2", "Phi", "noise size"),
     "deviation_starts_stationary": Fault("= [np.zeros((m, m))]", "= [sigma0**2 * np.eye(m)]", "Phi"),
-    "white_noise_covariance": Fault(" + mixed + mixed.T", "", "Sigma"),
-    "mixed_term_doubled": Fault("mixed + mixed.T", "2 * mixed", "Sigma"),
+    "white_noise_covariance": Fault(" + mixed + mixed.T", "", "Sigma", "missing cross term"),
+    "mixed_term_doubled": Fault("mixed + mixed.T", "2 * mixed", "Sigma", "transpose"),
     "C_without_rho": Fault("rho * (F @ C[k] + B2", "(rho * F @ C[k] + B2", "C", "factor of rho"),
     "Phi_one_stage_late": Fault("inv(Phi[k - 1])", "inv(Phi[k])", "L_frozen"),
     "myopic_compensator": Fault("T = rho * answer", "T = 0 * answer", "L_optimal"),

@@ -121,6 +121,8 @@ def read_answers(path: Path, ids: Iterable[str]) -> dict[str, Any]:
         data = read_data(path)
     if isinstance(data, dict) and "answers" in data:
         data = data["answers"]
+    if isinstance(data, dict) and "id" in data:  # a struct array of one
+        data = [data]
     if isinstance(data, list):
         pairs = [(str(entry.get("id")), entry) for entry in data if isinstance(entry, dict)]
         data = {name: entry for name, entry in pairs if name in ids}
