@@ -224,6 +224,10 @@ class Algebra:
                 self.multiply(self.word(w[:first]), self._moment(w[first:last])), self.word(w[last:])
             )
 
+        def mean(ways: list[Polynomial]) -> Polynomial:
+            """Of ways that are equally good, none is preferred: the form does not depend on the letters' numbers."""
+            return collect((m, c / len(ways)) for p in ways for m, c in p.items())
+
         fixed = tuple(loop for loop in loops if not places(loop))
         match [loop for loop in loops if places(loop)], places(word):
             case [], []:
@@ -231,10 +235,11 @@ class Algebra:
             case [], _:
                 inner, word = replace(word), ()
             case [loop], []:
-                w = min(turns(loop), key=lambda w: (places(w)[-1], letters[w[0]].cols != 1, w))
-                inner = self.trace(replace(w), letters[w[0]].rows)
-            case [first, second], []:
-                inner = replace(self.flip(row(first)) + row(second))
+                ranks = {w: (places(w)[-1], letters[w[0]].cols != 1) for w in turns(loop)}
+                best = [w for w in ranks if ranks[w] == min(ranks.values())]
+                inner = mean([self.trace(replace(w), letters[w[0]].rows) for w in best])
+            case [a, b], []:
+                inner = mean([replace(self.flip(row(u)) + row(v)) for u, v in ((a, b), (b, a))])
             case [loop], [i] if letters[word[i]].cols == 1:
                 inner, word = replace(word[: i + 1] + row(loop) + word[i + 1 :]), ()
             case [loop], [i] if letters[word[i]].rows == 1:

@@ -1,6 +1,7 @@
 """The search for proofs. Nothing here is trusted: it hands the kernel certificates."""
 
 from .narrative import Step
-from .prover import Failure, Proof, Prover
+from .proofs import Failure, Proof
+from .prover import Prover
 
 __all__ = ["Failure", "Proof", "Prover", "Step"]

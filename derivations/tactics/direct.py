@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..kernel.rules import Theorem, sides
 from ..kernel.statements import Fact
 from .equations import prove_equation
-from .generators import evident
+from .evident import evident
 from .inverses import prove_invertible, prove_nonzero
 from .order import prove_order
 from .scope import Scope, is_guard
@@ -39,7 +39,10 @@ def decide(scope: Scope, fact: Fact, effort: int) -> Theorem | None:
                 found = prove_invertible(setting, X, effort)
             case _:
                 found = prove_order(setting, X, relation == ">", effort)
-        return found and work.restate(found, fact)
+        found = found and work.restate(found, fact)
+        if found and relation == "==":
+            work.normal_forms[found] = setting.ideal.normal_form
+        return found
 
     if relation in (">=", ">"):
         theorem = work.attempt(WORK[0], lambda: evident(setting_for(scope, X, 0), X))

@@ -8,7 +8,8 @@ from ..kernel.algebra import Form
 from ..kernel.axioms import null, psd
 from ..kernel.rules import Theorem
 from ..kernel.terms import Term, identity, inv, number
-from .generators import evident, generators
+from .evident import evident
+from .generators import generators
 from .ideal import Ideal, quotient
 from .kernels import COMPLETION, annihilate
 from .setting import Setting

@@ -73,7 +73,7 @@ class Ideal:
         self._by_word: dict[Word, list[Equation]] = defaultdict(list)
         self._by_loop: dict[Word | None, list[Equation]] = defaultdict(list)
         self._lengths: list[int] = []
-        self._pairs: list[tuple[int, int, Multiple, Multiple, Size, Size]] = []
+        self._pairs: list[tuple[int, int, list[Multiple], Size, Size]] = []
         self._order = count()
         self._normal: dict[tuple[Monomial, Size], Polynomial] = {}
         self._traced: set[tuple[Loops, Word]] = set()
@@ -199,6 +199,7 @@ class Ideal:
                     self._overlap(new, rule)
                     self._overlap(rule, new)
             self._overlap(new, new)
+            self._close_up(new)
             for rules in self._shelves(new):
                 rules.append(new)
             if lead[1]:
@@ -227,15 +228,27 @@ class Ideal:
             first = Multiple(mpq(1), quotient(loops, s) or (), (), a, beyond)
             second = Multiple(mpq(-1), quotient(loops, t) or (), left, b, right)
             size = length((loops, u + beyond))
-            heapq.heappush(self._pairs, (size, next(self._order), first, second, a.rows, cols))
+            heapq.heappush(self._pairs, (size, next(self._order), [first, second], a.rows, cols))
+
+    def _close_up(self, rule: Equation) -> None:
+        """Where the rule starts with a column that ends a given scalar, such as v'Au, queues it times that row."""
+        word, letters = rule.lead[1], self.algebra.letters
+        n = next((i + 1 for i, a in enumerate(word) if letters[a].cols == 1), 0)
+        for loop in dict.fromkeys(loop for loops, _ in self._given for loop in loops) if n else ():
+            for w in (loop, self.algebra.flip(loop)):
+                for turn in (w[i:] + w[:i] for i, a in enumerate(w) if letters[a].rows == 1):
+                    if len(turn) > n and turn[-n:] == word[:n]:
+                        multiple = Multiple(mpq(1), (), turn[:-n], rule, ())
+                        size = len(turn) - n + length(rule.lead)
+                        heapq.heappush(self._pairs, (size, next(self._order), [multiple], 1, rule.cols))
 
     def step(self, longest: int) -> list[Equation] | None:
         """Resolves the shortest critical pair and returns the new rules; None when no pair is short enough."""
         while self._pairs and self._pairs[0][0] <= longest:
-            _, _, first, second, rows, cols = heapq.heappop(self._pairs)
-            if not (first.equation.retired or second.equation.retired):
-                p = collect(self._expand(first) + self._expand(second))
-                return self._insert(Equation(p, rows, cols, [first, second]))
+            _, _, multiples, rows, cols = heapq.heappop(self._pairs)
+            if not any(m.equation.retired for m in multiples):
+                p = collect(term for m in multiples for term in self._expand(m))
+                return self._insert(Equation(p, rows, cols, multiples))
         return None
 
     def complete(self, longest: int, work: int) -> None:

@@ -1,17 +1,15 @@
-"""Induction on a stage, for several goals at once, and the invariants that are worth guessing."""
+"""Induction on a stage, for several goals at once."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
-from itertools import combinations, combinations_with_replacement, permutations
 
-from ..kernel.axioms import below, equal, null, pd, psd
 from ..kernel.rules import Theorem
-from ..kernel.statements import Fact
-from ..kernel.terms import ONE, Stage, Term, expect, identity, number, power, stage_value
-from .scope import Schema, Scope
+from ..kernel.statements import Clause, Fact
+from ..kernel.terms import Stage, stage_value
+from .invariants import joint_invariants
+from .scope import Schema, Scope, is_guard
 
 
 @dataclass(frozen=True)
@@ -81,63 +79,28 @@ def induct(
     return theorems
 
 
-def simple_invariants(scope: Scope, terms: Sequence[Term]) -> Iterator[Fact]:
-    """Signs, symmetry and means of the processes that the terms rest on, and the laws of their powers."""
-    work = scope.work
-    reached = list(work.kernel.theory.reach(terms))
-    for X in (d.symbol() for d in reached if d.kind == "process"):
-        if work.model.degree(X):
-            yield from [null(expect(X))] if work.model.degree(X) == 1 else []
-        elif X.rows == X.cols:
-            yield from (psd(X), pd(X)) if X.is_scalar else (equal(X.T, X), psd(X), pd(X))
-    parts = [Y for X in (*terms, *(X for d in reached for X in d.terms)) for Y in X.walk()]
-    bases = [
-        Y.args[0] for Y in parts if Y.op == "power" and Y.stage and Y.stage.counts and not Y.args[0].variables
-    ]
-    bases = list({work.form(b).key: b for b in bases}.values())
-    for b in bases:
-        yield from _power_laws(scope, b, [d.symbol() for d in reached if d.kind == "matrix" and not d.staged])
-    for a, b in combinations(bases, 2):
-        if (a.rows, a.cols) == (b.rows, b.cols):
-            yield from (
-                equal(power(a, "k") @ power(b, "k"), identity(a.rows)),
-                equal(power(a, "k").T, power(b, "k")),
-            )
-            for x, y in (
-                ((power(a, "k"), power(b, "k")), (power(b, "k"), power(a, "k"))) if a.is_scalar else ()
-            ):
-                yield from (below(x, y), equal(x, y * y))
+def _plans(scope: Scope, clause: Clause) -> tuple[Scope, list[Induction]]:
+    """The scope with what the clause is given at every stage, and the inductions that could prove the clause."""
+    horizons, plans = set(scope.work.kernel.theory.horizons), []
+    for k in sorted(clause.fact.variables - horizons, key=lambda k: (k != "k", k)):
+        guards = [f for f in clause.given if is_guard(f) and f.left == stage_value(k) and f.relation == "<="]
+        limit = next((f.right.stage for f in guards if f.right.variables <= horizons), None)
+        plans += [Induction(k, limit), Induction(k, limit, backwards=True)] if limit else [Induction(k)]
+    return scope.assuming([fact for fact in clause.given if fact.variables <= horizons]), plans
 
 
-def _power_laws(scope: Scope, b: Term, matrices: Iterable[Term]) -> Iterator[Fact]:
-    work, X, one = scope.work, power(b, "k"), number(1)
-    if not b.is_scalar:
-        yield from (equal(X @ C, C @ X) for C in (b, *matrices) if C.rows == C.cols == b.rows)
-        yield from (equal(X.T, X), psd(X))
-        return
-    signs = (psd(X), pd(X), below(X, one), below(one, X), below(X * X, one))
-    yield from (fact for fact in signs if scope.prove(fact.substitute({"k": Stage(1)})))
-    match list(work.scalar(b).items()):
-        case [((loops, _), c)] if len(loops) + (c != 1) != 1:
-            factors = [*map(work.loop_term, loops), *([number(c)] if c != 1 else [])]
-            yield equal(X, reduce(Term.__mul__, (power(factor, "k") for factor in factors), one))
+def inductions(scope: Scope, clause: Clause, effort: int) -> Iterator[Theorem | None]:
+    """Tries the clause as its own induction hypothesis."""
+    scope, plans = _plans(scope, clause)
+    for plan in plans:
+        yield induct(scope, plan, [clause.fact], [], effort).get(clause.fact)
 
 
-def joint_invariants(scope: Scope) -> Iterator[Fact]:
-    """How the theory's random signals might relate: uncorrelated, or with moments that a plain sequence tracks."""
-    work = scope.work
-    staged = [
-        d.symbol() for d in work.kernel.theory.declarations if d.staged and d.kind in ("process", "let")
-    ]
-    signals = [x for x in staged if work.model.degree(x) == 1 and x.cols == ONE][:6]
-    sequences = [
-        X for X in staged if work.model.degree(X) == 0 and work.kernel.theory.names[X.name].kind == "process"
-    ]
-    moments = [expect(x) for x in signals] + [
-        expect(x @ y.T) for x, y in combinations_with_replacement(signals, 2)
-    ]
-    for M in moments:
-        yield null(M)
-        yield from (equal(M, X) for X in sequences if (X.rows, X.cols) == (M.rows, M.cols))
-    processes = [x for x in signals if work.kernel.theory.names[x.name].kind == "process"]
-    yield from (equal(x, y - z) for x, y, z in permutations(processes, 3) if x.rows == y.rows == z.rows)
+def strengthened(scope: Scope, clause: Clause) -> Iterator[Theorem | None]:
+    """Tries the clause together with itself at the next stages, and with guesses at how the signals relate."""
+    (scope, plans), goal = _plans(scope, clause), clause.fact
+    for plan in (plan for plan in plans if not plan.limit):
+        later = [goal.substitute({plan.variable: Stage.of(plan.variable) + n}) for n in (1, 2)]
+        joint = list(joint_invariants(scope)) if plan.variable == "k" else []
+        for guesses in filter(None, (later[:1], later, joint)):
+            yield induct(scope, plan, [goal], guesses, 1).get(goal)

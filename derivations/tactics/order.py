@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ..kernel.algebra import Polynomial, Word
+from ..kernel.algebra import UNIT, Monomial, Polynomial, Word, collect
 from ..kernel.axioms import pd, psd, relate
 from ..kernel.rules import Theorem
 from ..kernel.terms import Term, inv
 from .equations import clear_denominator
-from .generators import conclude, evident, evident_word
+from .evident import evident, evident_word
+from .generators import conclude
 from .ideal import length
 from .inverses import make_strict
 from .kernels import COMPLETION
@@ -50,7 +51,7 @@ def _attempts(setting: Setting, X: Term, strict: bool, effort: int) -> Iterator[
             for Y in dict.fromkeys((X, work.term(ideal.normal_form(X))))
         )
         for level in range(effort + 1):
-            yield solve(setting, X, square_blocks(setting, X, level), strict)
+            yield solve(setting, X, square_blocks(setting, X, level, effort), strict)
         yield _without_denominators(setting, X, strict, effort) if effort else None
 
 
@@ -85,14 +86,15 @@ def _scalar_attempts(setting: Setting, X: Term, strict: bool, effort: int) -> It
     )
     yield back(solve(setting, Y, columns, strict))
     if effort or not has_norms:
-        yield back(solve(setting, Y, columns + square_blocks(setting, Y, 0), strict))
+        yield _lifted(setting, X, effort)
+        yield back(solve(setting, Y, columns + square_blocks(setting, Y, 0, effort), strict))
         yield _without_denominators(setting, X, strict, effort)
     if effort:
         yield by_factors(setting, X, effort - 1)
         yield by_matrix_bound(setting, X, effort)
         yield _by_squaring(setting, X, signs, effort)
         for level in range(1, effort + 1):
-            yield back(solve(setting, Y, columns + square_blocks(setting, Y, level), strict))
+            yield back(solve(setting, Y, columns + square_blocks(setting, Y, level, effort), strict))
 
 
 def _termwise(setting: Setting, X: Term, Y: Term, strict: bool, effort: int) -> Theorem | None:
@@ -160,3 +162,39 @@ def _by_squaring(setting: Setting, X: Term, signs: Signs, effort: int) -> Theore
     return proof and work.note(
         work.restate(root(work, b, work.restate(sign, psd(a)), proof), psd(X)), "compare the squares"
     )
+
+
+def _lifted(setting: Setting, X: Term, effort: int) -> Theorem | None:
+    """trace(M Q) >= 0 from M >= 0, where every term of X has the same semidefinite Q, or the same x x', once."""
+    work, algebra = setting.work, setting.work.algebra
+    for p in (work.scalar(X), setting.ideal.normal(work.scalar(X))):
+        first = next((loop for loop in next(iter(p), UNIT)[0] if len(loop) > 1), ())
+        weights = [(a,) for a in dict.fromkeys(first) if algebra.letters[a].rows == algebra.letters[a].cols]
+        weights += [
+            (a, algebra.letters[a].flip)
+            for a in dict.fromkeys((*first, *algebra.flip(first)))
+            if algebra.letters[a].cols == 1
+        ]
+        for weight in weights:
+            parts = [_without(setting, loops, weight) for loops, _ in p]
+            if all(parts) and (Q := evident_word(setting, weight)):
+                size = algebra.letters[weight[0]].rows
+                half = collect((m, c / 2) for m, c in zip(parts, p.values(), strict=True) if m)
+                M = work.polynomial_term(
+                    collect([*half.items(), *algebra.transpose(half).items()]), size, size
+                )
+                if P := setting.scope.prove(psd(M), effort):
+                    return conclude(setting, work.trace(work.note(P, "under the trace"), Q), X)
+    return None
+
+
+def _without(setting: Setting, loops: tuple[Word, ...], weight: Word) -> Monomial | None:
+    """The monomial M for which these loops are trace(M weight), if there is just one."""
+    algebra, n, found = setting.work.algebra, len(weight), []
+    for i, loop in enumerate(loops):
+        for word in (loop, algebra.flip(loop)):
+            turns = [word[j:] + word[:j] for j in range(len(word))]
+            found += [(loops[:i] + loops[i + 1 :], turn[n:]) for turn in turns if turn[:n] == weight]
+            if found:
+                break
+    return algebra.monomial(*found[0]) if len(found) == 1 else None

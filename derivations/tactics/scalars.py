@@ -13,7 +13,8 @@ from ..kernel.algebra import Polynomial, Word
 from ..kernel.axioms import psd
 from ..kernel.rules import Theorem
 from ..kernel.terms import Term
-from .generators import conclude, evident_loop, generators
+from .evident import evident_loop
+from .generators import conclude, generators
 from .ideal import Loops, quotient
 from .setting import Setting
 from .squares import Block, column

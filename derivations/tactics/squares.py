@@ -6,13 +6,15 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, combinations_with_replacement, islice, product
+from math import inf
 
 from gmpy2 import mpq
 
 from ..kernel.algebra import Form, Monomial, Polynomial, Word, collect
 from ..kernel.rules import Theorem
 from ..kernel.terms import Term
-from .generators import conclude, evident_loop, evident_word, generators
+from .evident import evident_loop, evident_word
+from .generators import conclude, generators
 from .ideal import Loops, length
 from .setting import Setting
 from .workspace import Size, body, is_strict
@@ -45,9 +47,7 @@ def solve(setting: Setting, X: Term, blocks: Sequence[Block], strict: bool) -> T
     if not squares:
         return None
     parts = [work.scale([weight], blocks[n].square(vector)) for n, weight, vector in squares]
-    if theorem := conclude(setting, work.add(parts), X, 5_000):
-        work.summands[theorem] = parts
-    return theorem
+    return conclude(setting, work.add(parts), X, 5_000)
 
 
 def _row(
@@ -67,7 +67,7 @@ def column(setting: Setting, p: Polynomial, make: Callable[[], Theorem]) -> Bloc
     )
 
 
-def square_blocks(setting: Setting, X: Term, level: int) -> list[Block]:
+def square_blocks(setting: Setting, X: Term, level: int, effort: int) -> list[Block]:
     """The squares to try for X; none if there would be too many. A higher level draws on longer words."""
     work, ideal = setting.work, setting.ideal
     goal = ideal.normal_form(X)
@@ -99,13 +99,14 @@ def square_blocks(setting: Setting, X: Term, level: int) -> list[Block]:
             candidates.append(_Squares(setting, P, Q, goal, basis))
     multipliers = list(_multipliers(setting, goal, [P for P in known if body(P).is_scalar], level))
     bounds = _degree_bounds(setting, goal, known)
-    bases = [squares.within(bounds) for squares in candidates]
+    longest = max((length(m) for _, _, m in _monomials(forms)), default=0) + 2 if level == 0 else inf
+    bases = [squares.within(bounds, longest) for squares in candidates]
     chosen = [
         (squares, factors, basis)
         for squares, basis in zip(candidates, bases, strict=True)
         for factors in multipliers
     ]
-    if sum(len(basis) * (len(basis) + 1) // 2 for _, _, basis in chosen) > MOST_PRODUCTS[level]:
+    if sum(len(basis) * (len(basis) + 1) // 2 for _, _, basis in chosen) > MOST_PRODUCTS[effort]:
         return []
     for squares, factors, basis in (
         chosen if X.is_scalar or any(m[0] for _, _, m in pool) or multipliers[1:] else ()
@@ -146,15 +147,21 @@ class _Squares:
             parts = [(i, j, self.work.algebra.multiply(self.work.scalar(body(s)), p)) for i, j, p in parts]
         return _row(self.setting, self.rows, parts)
 
-    def within(self, bounds: dict[int, int]) -> list[Element]:
-        """The basis, less what has a higher degree in a free letter than could cancel."""
+    def within(self, bounds: dict[int, int], longest: float) -> list[Element]:
+        """The basis, less what would make too long a square, or one of too high a degree in a free letter."""
+        centres = filter(None, (self.centre, self.weight))
+        middle = sum(max((length(m) for _, _, m in _monomials([form])), default=0) for form in centres)
         letters = self.work.algebra.letters
 
         def fits(m: Monomial) -> bool:
             counts = Counter(min(a, letters[a].flip) for a in sum(*m))
             return all(2 * count <= bounds.get(a, 2 * count) for a, count in counts.items())
 
-        return [element for element in self.basis if fits(element[2])]
+        return [
+            element
+            for element in self.basis
+            if 2 * length(element[2]) + middle <= longest and fits(element[2])
+        ]
 
     def block(self, factors: Sequence[Theorem], basis: list[Element]) -> Block:
         work = self.work

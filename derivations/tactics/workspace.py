@@ -72,7 +72,7 @@ class Workspace:
         self.algebra, self.model = self.kernel.algebra, self.kernel.model
         self.form = self.algebra.form
         self.notes: dict[Theorem, tuple[str, str]] = {}
-        self.summands: dict[Theorem, list[Theorem]] = {}
+        self.normal_forms: dict[Theorem, Callable[[Term], Form]] = {}
         self._terms: dict[int, Term] = {}
         self._memory: dict[Hashable, Any] = {}
 
