@@ -77,17 +77,8 @@ class Game:
         return len(self.m)
 
     @property
-    def time_varying(self) -> bool:
-        return any(len(array) > 1 for array in self.entries.values())
-
-    @property
     def affine(self) -> bool:
         return any(name == "drift" or name[0] in "qr" for name in self.entries)
-
-    @property
-    def standard(self) -> bool:
-        """Whether the weights meet the paper's Assumption 1, judged in float64."""
-        return not self.assumptions.broken
 
     @property
     def uncovered(self) -> str | None:

@@ -41,6 +41,13 @@ def arrange(
             if stage_last is not False and last not in plain:
                 warnings.append(f"{key.name(players)} is {shape}; its {here} axis was read as the stage.")
         result[key] = found[last]
+        if (
+            last is not None and arrays[key].ndim == 2 and not key.is_vector
+        ):  # it could be a slip in one matrix
+            warnings.append(
+                f"{key.name(players)} is {describe(arrays[key].shape)}; it was read as one "
+                f"{describe(key.shape(n, m))} matrix for each of the {N} stages."
+            )
     return result, warnings
 
 

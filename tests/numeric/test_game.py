@@ -61,6 +61,7 @@ def test_stages_may_come_first_or_last():
     assert game.at("A", 2).tolist() == [[8, 9], [10, 11]]
     assert game.at("B1", 1).tolist() == [[4], [5]]
     assert game.at("q1N").tolist() == [[14], [15]]
+    assert game.warnings == ("B1 is 4 x 2; it was read as one 2 x 1 matrix for each of the 4 stages.",)
     last = np.moveaxis(STAGES, 0, -1)
     assert read(A=last, B1=last[0][:, None], R1=[[[1, 2, 3, 4]]], q1=last[1]) == game
     assert read(A=last, B1=last[0], R1=[[[1]], 2, "3", [4]], q1=last[1]) == game
