@@ -1,6 +1,8 @@
 """What a report says of one claim, lemma or derivation, and in which order."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import pairwise
 
 from .document import (
     Block,
@@ -17,20 +19,24 @@ from .document import (
     Tabular,
     joined,
 )
-from .maths.lines import pack
 from .maths.tree import Formula
-from .record import Claim, Derivation, Result, Table
+from .notation import Notation, formula_field
+from .record import Claim, Derivation, Result, Step, Table
 from .references import References, Target
 from .witness import witness_blocks
 
 
-def claim_entry(target: Target, references: References) -> Entry:
+def claim_entry(target: Target, references: References, notation: Notation) -> Entry:
     claim = target.claim
-    blocks = (*_statement(claim), *_evidence(claim, references), *_detail(claim.rules, claim.certificate))
+    blocks = (
+        *_statement(claim, notation),
+        *_evidence(claim, references, fold_steps=not target.counted),
+        *_detail(claim.rules, claim.certificate),
+    )
     return Entry(target.anchor, claim.id, claim.title, claim.place, claim.verdict, blocks)
 
 
-def _statement(claim: Claim) -> Iterator[Block]:
+def _statement(claim: Claim, notation: Notation) -> Iterator[Block]:
     if claim.finding:
         yield Paragraph(claim.finding, "warning")
     stated: list[Block] = [Paragraph(claim.text)] if claim.text else []
@@ -38,17 +44,16 @@ def _statement(claim: Claim) -> Iterator[Block]:
         stated.append(Display(claim.statement) if claim.statement else Listing(claim.source))
     if stated:
         yield Field("Statement", tuple(stated))
-    yield from _sentence("Symbols", _symbols(claim.declarations))
-    yield from _formulas("Where", claim.definitions)
+    yield from notation.within(claim)
     if claim.verdict == "proved" and claim.statement and not claim.hypotheses:
         yield from _sentence("Hypotheses", ("None.",))
-    yield from _formulas("Hypotheses", claim.hypotheses)
+    yield from formula_field("Hypotheses", claim.hypotheses)
 
 
-def _evidence(claim: Claim, references: References) -> Iterator[Block]:
+def _evidence(claim: Claim, references: References, fold_steps: bool) -> Iterator[Block]:
     yield from _sentence("Uses", joined(((references.link(id, claim),) for id in claim.lemmas), ", "))
     if claim.steps:
-        yield Field("Derivation", (Steps(claim.steps),))
+        yield (Fold if fold_steps else Field)("Derivation", (_steps(claim.steps),))
     if claim.witness:
         yield from witness_blocks(claim.witness)
     if claim.comparisons:
@@ -73,41 +78,48 @@ def _evidence(claim: Claim, references: References) -> Iterator[Block]:
             "Trials", (f"Survived {claim.trials:,} random trial{'s' * (claim.trials != 1)}.",)
         )
     yield from _sentence("Reason", claim.reason)
-    if claim.checks:
-        lines = (
-            joined(((Strong(("FAILED: ",)),) * (not c.passed) + c.name, c.detail), " — ")
-            for c in claim.checks
-        )
-        yield Field("Checks", tuple(Paragraph(line) for line in lines))
+    for check in claim.checks:
+        if not check.passed:
+            yield from _sentence("Check failed", joined(((Strong(check.name),), check.detail), " — "))
     figures = (references.figures[id] for id in claim.figures if id in references.figures)
     yield from _sentence("See", joined(((link,) for link in figures), ", "))
+    if passed := [joined((check.name, check.detail), " — ") for check in claim.checks if check.passed]:
+        yield Fold("Cross-checks passed", (Paragraph(joined(passed, " • ")),))
 
 
-def _symbols(declarations: Iterable[Formula]) -> Prose:
-    """Symbols of one shape are declared together."""
-    shapes: dict[tuple[Formula, ...], list[Formula]] = {}
-    others: list[Formula] = []
-    for declaration in declarations:
-        if declaration.op == "in":
-            shapes.setdefault(declaration.args[1:], []).append(declaration.args[0])
+def _steps(steps: tuple[Step, ...]) -> Steps:
+    """As a person writes them: no line twice running, and the left side of a chain of equations only once."""
+    merged: list[Step] = []
+    for step in steps:
+        if merged and step.formula and step.formula == merged[-1].formula and not step.note:
+            merged[-1] = replace(merged[-1], rule=", ".join(filter(None, (merged[-1].rule, step.rule))))
         else:
-            others.append(declaration)
-    merged = (Formula("in", (Formula("list", tuple(names)), *shape)) for shape, names in shapes.items())
-    return joined(((formula,) for formula in (*merged, *others)), "; ")
+            merged.append(step)
+    shown = merged[:1]
+    for before, step in pairwise(merged):
+        match before.formula, step.formula:
+            case Formula("==", (left, *_)), Formula("==", (same, *rest)) if same == left and not step.note:
+                shown.append(replace(step, formula=Formula("==", (Formula("text"), *rest))))
+            case _:
+                shown.append(step)
+    return Steps(tuple(shown))
 
 
-def _detail(rules: Mapping[str, int], certificate: str) -> list[Block]:
-    counts = ", ".join(f"{rule} ×\u00a0{count}" for rule, count in rules.items())
-    replay = (Code("lqproof recheck"), " replays ", Code(certificate), ".") if certificate else ()
-    text = joined(((f"Rules applied: {counts}.",) if rules else (), replay), " ")
-    return [Fold("Kernel detail" if rules else "Certificate", (Paragraph(text),))] if text else []
+def _detail(rules: Mapping[str, int], certificate: str) -> Iterator[Block]:
+    if rules:
+        counts = ", ".join(f"{rule} ×\u00a0{count}" for rule, count in rules.items())
+        yield Fold("Kernel detail", (Paragraph((f"Rules applied: {counts}.",)),), printed=False)
+    if certificate:
+        yield Fold(
+            "Certificate", (Paragraph((Code("lqproof recheck"), " replays ", Code(certificate), ".")),)
+        )
 
 
-def derivation_entry(derivation: Derivation, number: int) -> Entry:
+def derivation_entry(derivation: Derivation, number: int, notation: Notation) -> Entry:
     blocks = (
-        *_formulas("Derive", filter(None, [derivation.expression])),
-        *_formulas("Where", derivation.definitions),
-        *_formulas("Hypotheses", derivation.hypotheses),
+        *formula_field("Derive", filter(None, [derivation.expression])),
+        *notation.within(derivation),
+        *formula_field("Hypotheses", derivation.hypotheses),
         *(block for result in derivation.results for block in _result(result)),
         *_sentence("Reason", derivation.reason),
     )
@@ -125,7 +137,7 @@ def _result(result: Result) -> Iterator[Block]:
             )
         yield Field("Printed", tuple(blocks))
     if result.steps:
-        yield Field("Derivation", (Steps(result.steps),))
+        yield Field("Derivation", (_steps(result.steps),))
     yield from _detail({}, result.certificate)
 
 
@@ -137,11 +149,6 @@ def caption(title: Prose, text: Prose) -> Prose:
     """A bold title, closed with a full stop if more follows."""
     closed = not text or (title and isinstance(title[-1], str) and title[-1].endswith((".", "?", "!", ":")))
     return joined(((Strong(title if closed else (*title, ".")),) if title else (), text), " ")
-
-
-def _formulas(label: str, formulas: Iterable[Formula]) -> list[Block]:
-    lines = tuple(map(Display, pack(formulas)))
-    return [Field(label, lines)] if lines else []
 
 
 def _sentence(label: str, text: Prose) -> list[Block]:

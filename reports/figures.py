@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Kind = Literal["png", "svg", "pdf"]
 
 PANEL_INCHES = (3.5, 2.6)
-_LEGEND_ROW_INCHES, _MAX_LEGEND, _LARGEST = 0.17, 12, 1e150
+_LEGEND_ROW_INCHES, _MAX_LEGEND, _MOST_MARKS, _LARGEST = 0.17, 12, 25, 1e150
 _STYLE: Any = {
     "font.size": 8.5,
     "axes.titlesize": 9,
@@ -99,7 +99,9 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
     xs = [x for series in panel.series for x in series.x]
     x_log = panel.x_log and any(0 < x < _LARGEST for x in xs)
     y_log = panel.y_log and any(y and 0 < y < _LARGEST for series in panel.series for y in series.y)
-    handles = [_draw_series(axes, series, i, x_log, y_log) for i, series in enumerate(panel.series)]
+    # Marks on a line would be mistaken for points that stand beside it.
+    marks = all(series.style != "points" for series in panel.series)
+    handles = [_draw_series(axes, series, i, x_log, y_log, marks) for i, series in enumerate(panel.series)]
     for axis, log, set_scale in ((axes.xaxis, x_log, axes.set_xscale), (axes.yaxis, y_log, axes.set_yscale)):
         if log:
             set_scale("log")
@@ -139,7 +141,7 @@ def _label_powers(axis: Any) -> None:
     axis.set_minor_formatter(LogFormatter() if high < 10 * low else NullFormatter())
 
 
-def _draw_series(axes: Axes, series: Series, position: int, x_log: bool, y_log: bool) -> Any:
+def _draw_series(axes: Axes, series: Series, position: int, x_log: bool, y_log: bool, marks: bool) -> Any:
     index = (position if series.colour is None else series.colour) % len(SERIES)
     colour = SERIES[index]
     x, y = _drawable(series.x, x_log), _drawable(series.y, y_log)
@@ -150,7 +152,7 @@ def _draw_series(axes: Axes, series: Series, position: int, x_log: bool, y_log: 
         axes.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0)
     marked = {"marker": MARKERS[index], "markersize": 3.2}
     styles: dict[str, dict[str, Any]] = {
-        "line": {"linewidth": 1.5, **marked, "markevery": max(1, round(len(x) / 10))},
+        "line": {"linewidth": 1.5, **(marked if marks and len(x) <= _MOST_MARKS else {})},
         "dashed": {"linewidth": 1.3, "linestyle": "--"},
         "points": {"linestyle": "none", **marked, "markersize": 4.2, "markerfacecolor": "white"},
         "faint": {"linewidth": 0.7, "alpha": 0.4, "zorder": 1.5},

@@ -110,7 +110,17 @@ def _assign_rows(widths: Mapping[int, float], edges: Sequence[Edge], limit: floa
                 row_of[node] = row
                 room -= widths[node] + GAP
         row += 1
-    return row_of
+    # A node that waits for none sinks to just above those that wait for it, into a new row if need be.
+    level = {node: 2 * row for node, row in row_of.items()}
+    for node in (node for node in widths if node in needed and not before[node]):
+        first = min(level[b] for a, b in edges if a == node)
+        for height in (first - 2, first - 1):
+            others = (other for other in widths if level[other] == height and other != node)
+            if sum(widths[other] + GAP for other in others) + widths[node] <= 0.95 * limit:
+                level[node] = height
+                break
+    rank = {height: row for row, height in enumerate(sorted(set(level.values())))}
+    return {node: rank[height] for node, height in level.items()}
 
 
 def _spread(

@@ -28,6 +28,7 @@ from .graph import Node, draw_sheets
 from .maths.boxes import width
 from .maths.distinct import keep_names_distinct
 from .maths.layout import lay_out
+from .notation import Notation
 from .record import VERDICTS, Claim, Group, Record, Reproduce
 from .references import References, Target
 
@@ -49,21 +50,22 @@ def build_document(record: Record) -> Document:
     record = keep_names_distinct(record)
     references = References.of(record)
     claims = [target for target in references.targets if target.counted]
-    lemmas = [claim_entry(target, references) for target in references.targets if not target.counted]
+    lemmas = [target for target in references.targets if not target.counted]
     plots = [
         Plot(figure, i, caption((f"Figure {i}. ", *figure.title), figure.caption), f"figure:{i}")
         for i, figure in enumerate(sorted(record.figures, key=lambda f: not f.headline), 1)
     ]
     headline = plots.pop(0) if plots and plots[0].figure.headline else None
     tables = [tabular(table, f"table:{i}") for i, table in enumerate(record.tables, 1)]
-    derivations = [derivation_entry(derivation, i) for i, derivation in enumerate(record.derivations, 1)]
+    notation = Notation.of(record.derivations)
+    derivations = (derivation_entry(d, i, notation) for i, d in enumerate(record.derivations, 1))
     sections = (
         Section("section:findings", ("Findings",), tuple(_findings(claims, headline))),
         Section("section:overview", ("Overview",), tuple(_overview(claims, references))),
         Section("section:figures", ("Figures and tables",), (*plots, *tables)),
         Section("section:claims", ("Claims",), tuple(_groups(record, claims, references)), filtered=True),
-        Section("section:derivations", ("Derived formulas",), tuple(derivations)),
-        Section("section:lemmas", ("Helper lemmas",), tuple(lemmas)),
+        Section("section:derivations", ("Derived formulas",), (*notation.opening(), *derivations)),
+        Section("section:lemmas", ("Helper lemmas",), _entries(lemmas, references)),
         Section("section:reproduce", ("How to reproduce",), tuple(_reproduce(record.reproduce))),
     )
     return Document(record.title, (*_opening(record, claims), *(s for s in sections if s.blocks)))
@@ -99,19 +101,18 @@ def _findings(claims: list[Target], headline: Plot | None) -> Iterator[Block]:
 
 def _finding(target: Target) -> tuple[Prose, Prose]:
     claim = target.claim
-    place = ("(", *claim.place, ")") if claim.place else ()
-    return joined(((Badge(claim.verdict), " ", _link(target)), place), " "), _summary(claim)
+    title = (Strong(("“", *claim.title, "”")),) if claim.title else ()
+    where = joined((claim.place, (_link(target),)) if title else ((_link(target),), claim.place), " · ")
+    return joined(((Badge(claim.verdict),), title, where), " "), _summary(claim)
 
 
 def _summary(claim: Claim) -> Prose:
     """The finding. A claim with no title is known by its statement, if that is short."""
     short = claim.statement and width(lay_out(claim.statement)) <= _LONGEST_SUMMARY_EM
-    stated = claim.title or ((claim.statement,) if claim.statement and short else claim.text)
-    if claim.finding:
-        return claim.finding if claim.title else joined((stated, claim.finding), ". ")
+    stated = () if claim.title else (claim.statement,) if claim.statement and short else claim.text
     survived = claim.verdict == "tested" and claim.trials
     trials = (f"No proof; it survived {claim.trials:,} random trials.",) if survived else ()
-    return joined((stated, claim.reason or trials), ". ")
+    return joined((stated, claim.finding or claim.reason or trials), ". ")
 
 
 def _overview(claims: list[Target], references: References) -> Iterator[Block]:
@@ -147,12 +148,17 @@ def _groups(record: Record, claims: list[Target], references: References) -> Ite
     for target in claims:
         groups.setdefault(target.claim.group, Group(target.claim.group))
     for number, group in enumerate(groups.values()):
-        entries = tuple(claim_entry(t, references) for t in claims if t.claim.group == group.id)
+        entries = _entries([t for t in claims if t.claim.group == group.id], references)
         if entries and group.id:
             lead = (Paragraph(group.text),) if group.text else ()
             yield Section(f"group:{number}", group.title or (group.id,), (*lead, *entries))
         else:
             yield from entries
+
+
+def _entries(targets: list[Target], references: References) -> tuple[Block, ...]:
+    notation = Notation.of([target.claim for target in targets])
+    return (*notation.opening(), *(claim_entry(target, references, notation) for target in targets))
 
 
 def _reproduce(how: Reproduce) -> Iterator[Block]:

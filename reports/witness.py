@@ -10,10 +10,11 @@ from .maths.tree import Formula
 from .record import Matrix, Side, Value, Witness
 
 MAX_SHOWN = 12
-"""The most rows and columns shown of a matrix, and the most matrices shown outside a fold."""
+"""The most rows and columns shown of a matrix."""
 MAX_LISTING = 6000
 
-_LONGEST_LABEL, _LONGEST_EXACT, _DIGITS, _MOST_DIGITS = 11, 16, 6, 60
+_MOST_LINES, _LONGEST_LABEL = 10, 11
+_LONGEST_EXACT, _DIGITS, _MOST_DIGITS = 16, 6, 60
 _EXACT = re.compile(r"(-?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,9})?)(?:/(0*[1-9][0-9]*))?")
 
 
@@ -24,7 +25,7 @@ def witness_blocks(witness: Witness) -> Iterator[Block]:
     )
     lead = joined((witness.note, ("Here ", *setting, ".") if setting else ()), " ")
     shown = tuple(map(Display, pack(map(_value, witness.values))))
-    if len(witness.values) > MAX_SHOWN:
+    if len(shown) > _MOST_LINES:
         shown = (Fold(f"The {len(witness.values)} matrices of the instance", shown),)
     if lead or shown:
         yield Field("Witness", (*([Paragraph(lead)] if lead else []), *shown))

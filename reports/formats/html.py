@@ -119,7 +119,9 @@ def _table(table: doc.Tabular) -> str:
     head = "".join(f'<th scope="col">{_prose(column)}</th>' for column in table.columns)
     rows = "".join(f"<tr>{''.join(f'<td>{_prose(cell)}</td>' for cell in row)}</tr>" for row in table.rows)
     body = f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>'
-    return _figure(f'id="{table.anchor}"' if table.anchor else "", body, table.caption)
+    above = f"<figcaption>{_prose(table.caption)}</figcaption>" if table.caption else ""
+    anchor = f' id="{table.anchor}"' if table.anchor else ""
+    return f"<figure{anchor}>{above}{body}</figure>"
 
 
 def _plot(plot: doc.Plot) -> str:
@@ -141,8 +143,7 @@ def _plot(plot: doc.Plot) -> str:
 
 
 def _figure(attributes: str, body: str, caption: doc.Prose) -> str:
-    below = f"<figcaption>{_prose(caption)}</figcaption>" if caption else ""
-    return f"<figure {attributes}>{body}{below}</figure>"
+    return f"<figure {attributes}>{body}<figcaption>{_prose(caption)}</figcaption></figure>"
 
 
 def _prose(text: doc.Prose) -> str:

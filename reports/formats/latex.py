@@ -54,14 +54,16 @@ def _block(block: doc.Block, level: int) -> str:
         case doc.Display():
             return _blocks([block])
         case doc.Steps(steps):
-            return "\\begin{enumerate}\n" + "\n".join(map(_step, steps)) + "\n\\end{enumerate}"
+            return "\n".join(
+                [r"\begin{enumerate}\itemsep=0pt\parskip=0pt", *map(_step, steps), r"\end{enumerate}"]
+            )
         case doc.Listing(text, _):
             lines = (re.sub("(?<![^ ]) ", "~", _text(line)) or "~" for line in text.rstrip().split("\n"))
             return "{\\ttfamily\\small\\raggedright\\parskip=0pt\n" + "\\par\n".join(lines) + "\\par}"
         case doc.Tabular():
             return _table(block)
         case doc.Plot(figure, number, caption, anchor):
-            share = "0.5" * (len(figure.panels) == 1)
+            share = "0.45" if len(figure.panels) == 1 else "0.9"
             return _picture(f"figure-{number}", share, _target(anchor) + _prose(caption))
         case doc.Graph(sheets, caption):
             captions = [""] * (len(sheets) - 1) + [_prose(caption)]

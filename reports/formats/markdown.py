@@ -44,7 +44,7 @@ def _block(block: doc.Block, level: int, folded: bool) -> str:
             # Math blocks are kept out of lists and folds, where GitHub may show them as code.
             return _inline(formula) if folded else _display(formula)
         case doc.Steps(steps):
-            return "\n\n".join(_step(i, step) for i, step in enumerate(steps, 1))
+            return "\n\n".join(_step(i, step, folded) for i, step in enumerate(steps, 1))
         case doc.Listing(text, language):
             if re.search(r"<[A-Za-z/!]|```", text):
                 return f"<pre>{escape(text.rstrip(), quote=False).replace('`', '&#96;')}</pre>"
@@ -83,10 +83,10 @@ def _block(block: doc.Block, level: int, folded: bool) -> str:
             return f"{'#' * level} {_anchor(anchor)}{_prose(title)}\n\n{_blocks(blocks, level + 1)}"
 
 
-def _step(number: int, step: Step) -> str:
+def _step(number: int, step: Step, folded: bool) -> str:
     rule = f" *{_text(step.rule.strip())}*" if step.rule.strip() else ""
     head = f"({number}){rule}{':' * bool(rule and step.note)} {_prose(step.note)}".rstrip()
-    return f"{head}\n\n{_display(step.formula)}" if step.formula else head
+    return f"{head}\n\n{_block(doc.Display(step.formula), 0, folded)}" if step.formula else head
 
 
 def _anchor(anchor: str) -> str:

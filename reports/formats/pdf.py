@@ -20,7 +20,7 @@ from ..record import Step
 from . import template
 from .columns import column_widths
 
-_LINE_EM, _STEP_EM, _INLINE_EM, _TABLE_EM = 40, 33, 14, 46
+_LINE_EM, _STEP_EM, _INLINE_EM, _TABLE_EM = 40, 37, 14, 48
 
 
 def write(document: doc.Document) -> dict[str, bytes]:
@@ -83,7 +83,7 @@ def _block(block: doc.Block, level: int) -> str:
             cells = [_prose(cell) for row in (columns, *rows) for cell in row]
             return f"tabular({_array(widths)}, {_array(cells)}, {_prose(caption)}, {quote(anchor)})"
         case doc.Plot(figure, number, caption, anchor):
-            share = 50 if len(figure.panels) == 1 else 100
+            share = 44 * min(len(figure.panels), 2)
             return f'picture("figure-{number}.svg", {share}%, {_prose(caption)}, {quote(anchor)})'
         case doc.Graph(sheets, caption):
             captions = ["[]"] * (len(sheets) - 1) + [_prose(caption)]
@@ -97,6 +97,8 @@ def _block(block: doc.Block, level: int) -> str:
             return f"findings({start}, {', '.join(_array(map(_prose, item)) for item in items)})"
         case doc.Beside(left, right):
             return _blocks((*left, *right))
+        case doc.Field(label, (doc.Steps(),)) | doc.Fold(label, (doc.Steps(),)):
+            return f"headed({quote(label)}, {_blocks(block.blocks)})"
         case doc.Field(label, blocks):
             return f"field({quote(label)}, {_blocks(blocks)})"
         case doc.Fold(label, (doc.Paragraph(text),)):

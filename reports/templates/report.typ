@@ -62,11 +62,11 @@
 }
 
 #let steps(..items) = grid(
-  columns: (1.6em, 1fr, 6.5em),
-  inset: (x, y) => (top: if y > 0 { 4pt } else { 0pt }, bottom: 4pt),
+  columns: (1.8em, 1fr, 9.6em),
+  inset: (x, y) => (top: if y > 0 { 3pt } else { 0pt }, bottom: 3pt),
   stroke: (x, y) => if y > 0 { (top: 0.3pt + luma(215)) },
   ..items.pos().enumerate(start: 1).map(((i, (rule, body))) => (
-    text(fill: grey)[#i.], body, align(right, text(size: 0.85em, fill: grey, style: "italic", rule)),
+    text(fill: grey)[#i.], body, align(right, text(size: 0.8em, fill: grey, style: "italic", rule)),
   )).flatten()
 )
 
@@ -89,9 +89,9 @@
   text(size: 0.9em, caption)
 })
 
-#let field(name, body) = block(spacing: 0.8em, grid(
-  columns: (6.4em, 1fr), text(size: 0.9em, weight: "bold", fill: grey, name), body,
-))
+#let side-label(name) = text(size: 0.9em, weight: "bold", fill: grey, name)
+#let field(name, body) = block(spacing: 0.8em, grid(columns: (6.4em, 1fr), side-label(name), body))
+#let headed(name, body) = block(above: 0.8em, sticky: true, side-label(name)) + body
 
 #let remark(name, body) = block(text(size: 0.82em, fill: grey)[#emph(name): #body])
 
