@@ -19,6 +19,7 @@ from .document import (
     Tabular,
     joined,
 )
+from .maths.lines import pack
 from .maths.tree import Formula
 from .notation import Notation, formula_field
 from .record import Claim, Derivation, Result, Step, Table
@@ -41,13 +42,17 @@ def _statement(claim: Claim, notation: Notation) -> Iterator[Block]:
         yield Paragraph(claim.finding, "warning")
     stated: list[Block] = [Paragraph(claim.text)] if claim.text else []
     if claim.statement or claim.source:
-        stated.append(Display(claim.statement) if claim.statement else Listing(claim.source))
+        stated += _clauses(claim.statement) if claim.statement else [Listing(claim.source)]
     if stated:
         yield Field("Statement", tuple(stated))
     yield from notation.within(claim)
     if claim.verdict == "proved" and claim.statement and not claim.hypotheses:
         yield from _sentence("Hypotheses", ("None.",))
     yield from formula_field("Hypotheses", claim.hypotheses)
+
+
+def _clauses(statement: Formula) -> list[Display]:
+    return [Display(line) for line in pack(statement.args if statement.op == "list" else [statement])]
 
 
 def _evidence(claim: Claim, references: References, fold_steps: bool) -> Iterator[Block]:
@@ -66,7 +71,7 @@ def _evidence(claim: Claim, references: References, fold_steps: bool) -> Iterato
         lead = joined(
             ((references.link(claim.repair, claim), *verdict), repair.claim.title if repair else ()), ": "
         )
-        shown = (Display(repair.claim.statement),) if repair and repair.claim.statement else ()
+        shown = _clauses(repair.claim.statement) if repair and repair.claim.statement else ()
         yield Field("Repair", (Paragraph(lead), *shown))
     if suggestion := claim.suggestion:
         blocks: list[Block] = [Paragraph(suggestion.text)] if suggestion.text else []

@@ -11,8 +11,6 @@ from .maths.lines import pack
 from .maths.tree import Formula
 from .record import Claim, Derivation
 
-_LEAST_USES = 3
-
 
 @dataclass(frozen=True)
 class Meaning:
@@ -30,7 +28,7 @@ class Notation:
     def of(entries: Sequence[Claim | Derivation]) -> Notation:
         """A name is shared in its commonest meaning. An entry that means something else says so itself."""
         uses = Counter(item for entry in entries for item in _meanings(entry).items())
-        commonest = dict(item for item, count in reversed(uses.most_common()) if count >= _LEAST_USES)
+        commonest = dict(item for item, count in reversed(uses.most_common()) if count > 1)
         return Notation({name: meaning for name, meaning in uses if commonest.get(name) == meaning})
 
     def opening(self) -> Iterator[Block]:

@@ -60,7 +60,7 @@ def _equation(left: Formula | None, matrix: Matrix, digits: int = _DIGITS) -> Fo
     shown = [tuple(_shorten(entry, digits) for entry in row) for row in corner]
     rows = [Formula("row", tuple(Formula("number", text=entry) for entry in row)) for row in shown]
     right = rows[0].args[0] if len(rows) == len(rows[0].args) == 1 else Formula("block", tuple(rows))
-    if left is None and shown == corner:
+    if left in (None, right) and shown == corner:
         result = right
     else:
         result = Formula("==" if shown == corner else "~=", (left or Formula("text"), right))

@@ -19,8 +19,11 @@ def column_widths(table: doc.Tabular, limit: float) -> list[float]:
         return most
     longest = (max(max(cell, default=0) for cell in column) for column in columns)
     least = [min(word, _LONGEST_WORD_EM) + _PADDING_EM for word in longest]
-    stretch = max(limit + 1 - sum(least), 0) / max(sum(most) - sum(least), 1e-9)
-    return [low + stretch * (high - low) for low, high in zip(least, most, strict=True)]
+    # A heading wraps once; the cells under it would wrap in every row.
+    wanted = (max(map(sum, column[1:]), default=0) + _PADDING_EM for column in columns)
+    more = [max(high - low, 0.01) for low, high in zip(least, wanted, strict=True)]
+    spare = max(limit + 1 - sum(least), 0)
+    return [low + spare * extra / sum(more) for low, extra in zip(least, more, strict=True)]
 
 
 def _words(text: doc.Prose) -> list[float]:

@@ -54,9 +54,8 @@ def _block(block: doc.Block, level: int) -> str:
         case doc.Display():
             return _blocks([block])
         case doc.Steps(steps):
-            return "\n".join(
-                [r"\begin{enumerate}\itemsep=0pt\parskip=0pt", *map(_step, steps), r"\end{enumerate}"]
-            )
+            start = r"\begin{enumerate}\itemsep=1pt\parskip=0pt\lineskip=3pt\lineskiplimit=3pt"
+            return "\n".join([start, *map(_step, steps), r"\end{enumerate}"])
         case doc.Listing(text, _):
             lines = (re.sub("(?<![^ ]) ", "~", _text(line)) or "~" for line in text.rstrip().split("\n"))
             return "{\\ttfamily\\small\\raggedright\\parskip=0pt\n" + "\\par\n".join(lines) + "\\par}"
@@ -71,7 +70,10 @@ def _block(block: doc.Block, level: int) -> str:
         case doc.Tally():
             return _prose(block.sentence)
         case doc.Findings(items, start):
-            rows = (rf"\item[{i}.] {_prose(doc.joined(item, ': '))}" for i, item in enumerate(items, start))
+            rows = (
+                rf"\item[{i}.] {_prose(lead)}\par\nopagebreak {_prose(text)}"
+                for i, (lead, text) in enumerate(items, start)
+            )
             return "\\begin{enumerate}\n" + "\n".join(rows) + "\n\\end{enumerate}"
         case doc.Beside(left, right):
             return _blocks((*left, *right))
@@ -98,9 +100,11 @@ def _gap(blocks: tuple[doc.Block, ...]) -> str:
 
 
 def _step(step: Step) -> str:
-    rule = rf"\textit{{{_text(step.rule)}}}" if step.rule else ""
-    head = rf"\item\leavevmode {rule}{': ' * bool(rule and step.note)}{_prose(step.note)}"
-    return head + _aligned(_rows(step.formula) if step.formula else [])
+    lines = [_prose(step.note)] if step.note else []
+    for i, row in enumerate(set_lines(step.formula, _LINE_EM) if step.formula else []):
+        lines.append(r"$\displaystyle " + r"\quad {} " * bool(i) + _fitted(row, _LINE_EM) + "$")
+    first, *rest = lines or [""]
+    return "\\par\n".join([rf"\item\leavevmode {first}\lqright{{\small\itshape {_text(step.rule)}}}", *rest])
 
 
 def _rows(formula: Formula) -> list[str]:

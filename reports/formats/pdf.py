@@ -20,7 +20,7 @@ from ..record import Step
 from . import template
 from .columns import column_widths
 
-_LINE_EM, _STEP_EM, _INLINE_EM, _TABLE_EM = 40, 37, 14, 48
+_LINE_EM, _STEP_EM, _INLINE_EM, _TABLE_EM = 40, 36, 14, 48
 
 
 def write(document: doc.Document) -> dict[str, bytes]:
@@ -120,7 +120,7 @@ def _array(items: Iterable[str]) -> str:
 
 
 def _step(step: Step) -> str:
-    note = f"plain({_prose(step.note)})" if step.note else "[]"
+    note = f"lead-in({_prose(step.note)})" if step.note else "[]"
     return f"({quote(step.rule)}, {note} + {_display(step.formula, _STEP_EM) if step.formula else '[]'})"
 
 

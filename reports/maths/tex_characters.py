@@ -10,7 +10,7 @@ _NAMED = (
     "⇔Leftrightarrow ↦mapsto ∈in ∉notin ×times ⋅cdot ·cdot ±pm ∓mp ⊤top ᵀtop †dagger ∑sum ∏prod ∇nabla "
     "∂partial ∞infty ⋯cdots ⋮vdots ⋱ddots ‖Vert √surd ∀forall ∃exists ≡equiv ∝propto ⊗otimes ⊕oplus "
     "⊥perp ∘circ ≪ll ≫gg ⊂subset ⊆subseteq ℓell ϕphi φvarphi ϵepsilon εvarepsilon ϱvarrho ϑvartheta µmu "
-    "∆Delta ✓checkmark ′prime"
+    "∆Delta ✓checkmark •bullet ′prime"
 )
 SYMBOLS = {
     **{char: "\\" + name for name, char in GREEK.items()},

@@ -21,6 +21,7 @@
 #let target(anchor) = if anchor != "" [#metadata(none)#label(anchor)]
 #let code(content) = text(font: "DejaVu Sans Mono", size: 0.82em, content)
 #let plain(body) = block(body)
+#let lead-in(body) = block(sticky: true, body)
 #let aside(body) = block(sticky: true, text(size: 0.9em, fill: grey, body))
 #let warning(body) = block(width: 100%, inset: 6pt, radius: 3pt, fill: wash, body)
 #let listing(content) = warning(code(content))
@@ -62,7 +63,7 @@
 }
 
 #let steps(..items) = grid(
-  columns: (1.8em, 1fr, 9.6em),
+  columns: (1.8em, 1fr, 10.6em),
   inset: (x, y) => (top: if y > 0 { 3pt } else { 0pt }, bottom: 3pt),
   stroke: (x, y) => if y > 0 { (top: 0.3pt + luma(215)) },
   ..items.pos().enumerate(start: 1).map(((i, (rule, body))) => (
@@ -70,7 +71,7 @@
   )).flatten()
 )
 
-#let tabular(widths, cells, caption, anchor) = block(spacing: 1em, {
+#let tabular(widths, cells, caption, anchor) = block(spacing: 1em, breakable: cells.len() > 12 * widths.len() or widths.first() != auto, {
   set text(size: 0.92em)
   if caption != [] { block(sticky: true, target(anchor) + caption) }
   table(

@@ -1,11 +1,15 @@
 """The page in headless Chromium."""
 
+import json
 import re
+import subprocess
+import sys
 
 import pytest
 from report_samples import HOSTILE, hostile_record, wide_record
 
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 360, "height": 740}
+RAW_TEX = r"\\[A-Za-z]+|\$|[_^]\{"
 # Formulas that stick out of the page, or that their box would have to scroll to show.
 OFF_THE_EDGE = """() => [...document.querySelectorAll("math")].filter((math) => {
     const box = math.closest(".display, .scroll") ?? document.body;
@@ -43,7 +47,7 @@ def test_the_page_is_typeset_and_asks_for_nothing(visit, record):
     page, trouble = visit(record)
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert trouble == []
-    assert not re.search(r"\\[A-Za-z]+|\$|[_^]\{", page.inner_text("body"))
+    assert not re.search(RAW_TEX, page.inner_text("body"))
     above, below = (part.bounding_box() for part in page.locator("mfrac").first.locator("> *").all())
     assert above["y"] + above["height"] <= below["y"]
     for part in (".tally", ".findings li", '[id="figure:1"] svg'):
@@ -89,3 +93,18 @@ def test_hostile_text_is_shown_and_not_run(visit):
     page.locator(".node").first.click()
     assert page.locator("article:target h4").inner_text() == page.title() == HOSTILE
     assert trouble == []
+
+
+def test_the_report_of_a_real_audit(visit, written, tmp_path):
+    command = [sys.executable, "-c", "from lqproof.verify.cli import main; main()", "verify", "--json"]
+    claims = ["moments.sigma", "example.table_values", "compensator.reduces_cost"]
+    record = json.loads(subprocess.check_output([*command, *claims, "--out", tmp_path / "audit"]))
+    page, trouble = visit(record, PHONE)
+    assert "compensator.reduces_cost" in page.locator(".findings li").first.inner_text()
+    page.get_by_role("button", name="refuted").click()
+    assert visible_claims(page) == ["compensator.reduces_cost"]
+    page.get_by_role("button", name="all").click()
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.evaluate(OFF_THE_EDGE) == trouble == []
+    assert not re.search(RAW_TEX, page.inner_text("body"))
+    assert "[U+" not in (written(record, "tex") / "report.tex").read_text()

@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from report_samples import record_of
+from report_samples import name, number, record_of
 
 from lqproof.reports import document as doc
 from lqproof.reports.graph import WIDTH, Node, draw_sheets
@@ -46,6 +46,35 @@ def test_a_failed_cross_check_is_said_before_the_first_section(passed):
     record = record_of(claim("a", checks=[{"name": "Monte Carlo", "passed": passed}]))
     opening = [b for b in build_document(parse_record(record)).blocks if isinstance(b, doc.Paragraph)]
     assert ("cross-check failed" in str(opening)) is not passed
+
+
+def on_paper(blocks):
+    displays = (b for b in doc.walk(doc.on_paper(blocks)) if isinstance(b, doc.Display))
+    return [text_to_unicode((display.formula,)) for display in displays]
+
+
+def test_a_shared_definition_stands_once_and_another_meaning_is_said_in_place():
+    usual, other = ([":=", name("K"), number(value)] for value in (1, 2))
+    record = record_of(
+        claim("a", definitions=[usual]),
+        claim("names_it", definitions=[usual], statement=name("K")),
+        claim("redefines_it", definitions=[other]),
+        claim("leaves_it_free", declarations=[["in", name("K")]]),
+    )
+    section = next(section for section in blocks_of(record, doc.Section) if section.filtered)
+    assert on_paper(b for b in section.blocks if not isinstance(b, doc.Entry)) == ["K ≔ 1"]
+    entries = blocks_of(record, doc.Entry)
+    assert [on_paper(entry.blocks) for entry in entries] == [[], ["K", "K ≔ 1"], ["K ≔ 2"], []]
+    assert "Symbols" in [block.label for block in entries[3].blocks]
+
+
+def test_steps_chain_only_where_the_left_side_is_the_same():
+    a, b, c = map(name, "abc")
+    facts = ["==", a, b], ["==", a, c], ["==", a, c], ["==", b, c], ["<=", b, a]
+    record = record_of(claim("x", steps=[{"rule": str(i), "formula": f} for i, f in enumerate(facts)]))
+    (steps,) = blocks_of(record, doc.Steps)
+    lines = [(step.rule, text_to_unicode((step.formula,)).strip()) for step in steps.steps]
+    assert lines == [("0", "a = b"), ("1, 2", "= c"), ("3", "b = c"), ("4", "b ≤ a")]
 
 
 def arrows(record):
