@@ -99,16 +99,17 @@ def compose(game: Game, values: Values, gains: Sequence[Array]) -> Plays:
             steps[:, :, -1] = costs[:, -1, -1] = 0
             # The same quadratic form with a triangular matrix, most of whose rows are then zero.
             costs = np.triu(costs) + np.triu(costs, 1)
-        rows = _span(costs.any(axis=(0, 2)))
+        rows = _span(costs, axes=(0, 2))
         stages = np.concatenate([steps, costs[:, rows]], axis=1)
-        columns = _span(stages.any(axis=(0, 1)))
+        columns = _span(stages, axes=(0, 1))
         policies.append(Policy(stages[..., columns].copy(), rows, columns))
     sigma_w = float(1 - rho**2) ** 0.5 * float(game.sigma0 or 0)
     return Plays(game.N, n, m2, float(rho), sigma_w, tuple(policies), nominal_cost)
 
 
-def _span(used: Array) -> slice:
-    places = np.flatnonzero(used)
+def _span(matrices: Array, axes: tuple[int, int]) -> slice:
+    """The part of the remaining axis outside which all entries are zero."""
+    places = np.flatnonzero(matrices.any(axis=axes))
     return slice(places[0], places[-1] + 1) if places.size else slice(1)
 
 
