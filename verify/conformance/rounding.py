@@ -192,7 +192,7 @@ def _stages(game: GameData) -> list[Stage]:
 def _stage(game: GameData, k: int) -> Stage:
     ends = np.cumsum([0, *sizes(game)])
     place = [slice(int(start), int(stop)) for start, stop in pairwise(ends)]
-    weights = [np.zeros((ends[-1], ends[-1])) for _ in place[1:]]
+    weights: list[Array] = [np.zeros((ends[-1], ends[-1])) for _ in place[1:]]
     for key in matrix_keys(game):
         rows, columns = axes(key)
         if is_weight(key) and columns is not None and not key.endswith("N"):
