@@ -120,7 +120,9 @@ def read(path: Path) -> dict[str, Any]:
         document = json.loads(read_text(path, MAX_BYTES))
     except json.JSONDecodeError as error:
         place = f"{path}:{error.lineno}:{error.colno}"
-        raise InputError(f"{place}: not valid JSON ({error.msg}). Is the file truncated?") from None
+        raise InputError(
+            f"{place}: not valid JSON ({error.msg}). Was the file truncated, or edited?"
+        ) from None
     except InputError:
         raise
     except (ValueError, RecursionError):
@@ -182,9 +184,9 @@ def _replay_counterexample(data: Mapping[str, Any]) -> Established:
             (theory.declarations, theory.hypotheses, theory.horizons),
             strict=True,
         )
-        same_horizons = all(
-            h in used.horizons for X in hypothesis.terms for h in X.variables & {*theory.horizons}
-        )
+        stated = (hypothesis, *used.hypotheses, *used.declarations)
+        variables = {name for item in stated for term in item.terms for name in term.variables}
+        same_horizons = variables & {*theory.horizons} <= {*used.horizons}
         if not all(set(few) <= set(many) for few, many in parts) or not same_horizons:
             raise Rejected(
                 f"the proof of {hypothesis.name} rests on something that the instance need not meet"

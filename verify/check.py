@@ -44,7 +44,14 @@ def check_file(
     advance: Callable[[str], object] | None = None,
 ) -> CheckedFile:
     start, prover = time.monotonic(), Prover(file.theory)
-    tasks = [Task(claim.statement, tuple(claim.hypotheses)) for claim in file.claims]
+    tasks = [
+        Task(
+            claim.statement,
+            tuple(claim.hypotheses),
+            below=frozenset(n for n in file.theory.names if file.lines.get(n, 0) > claim.line),
+        )
+        for claim in file.claims
+    ]
     evidence = examine(file.theory, tasks, settings, executor, advance, prover)
     derivations = []
     for item in file.derives:

@@ -18,6 +18,7 @@ from ..derivations.tactics import Proof
 from .counterexamples.errors import Unevaluable
 from .counterexamples.evaluation import Evaluator, Stages
 from .counterexamples.facts import Truth, decide_outcome, difference
+from .counterexamples.hypotheses import assumptions
 from .counterexamples.instance import Schedule, strings
 from .counterexamples.values import BITS, Value, eye
 from .counterexamples.witness import Counterexample
@@ -87,7 +88,7 @@ def checks(evidence: Evidence) -> list[Entry]:
     if evidence.proof is None:
         return []
     found = []
-    if evidence.proof.theory.hypotheses:
+    if assumptions(evidence.proof.theory):
         met = evidence.example is not None
         detail = "An exact instance meets them all." if met else "No instance was found."
         found.append({"name": "The hypotheses can be met", "passed": met, "detail": detail})
@@ -118,7 +119,7 @@ def _sizes(witness: Counterexample) -> dict[str, int]:
 def finding(witness: Counterexample, asymmetric: bool) -> str:
     places = {**_sizes(witness), **witness.instance.horizons, **witness.stages}
     where = ", ".join(f"{name} = {value}" for name, value in places.items())
-    text = f"It fails on an instance with {where}." if where else "It fails on the instance shown."
+    text = f"It fails on an instance with {where}." if where else "It fails at these values."
     if asymmetric:
         text += (
             " Only symmetry fails there: the difference of the sides is not symmetric, as an order requires."

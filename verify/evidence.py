@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from typing import TypeVar
 
@@ -18,13 +18,14 @@ from ..derivations.kernel.statements import Clause, Fact, Statement, Theory
 from ..derivations.kernel.terms import BOUND, Term
 from ..derivations.language import show
 from ..derivations.tactics import Failure, Proof, Prover
+from .counterexamples.hypotheses import assumptions
 from .counterexamples.instance import Instance
-from .premises import Premises, study
+from .premises import Premises, constraining_noises, study
 from .search.edits import Edit
 from .search.examples import example
 from .search.hunting import CROSS, LONG, QUICK, SYMMETRIC, Findings, hunt, try_candidates
 from .search.repairs import repairs
-from .search.space import scope
+from .search.space import Space, scope, terms_of
 from .verdicts import Evidence, Suggestion
 
 Result = TypeVar("Result")
@@ -45,6 +46,8 @@ class Task:
     statement: Statement
     hypotheses: tuple[str, ...]
     candidates: tuple[Instance, ...] = ()
+    below: frozenset[str] = frozenset()
+    """Names declared below the claim. Such a noise does not bind it, unless the claim reaches that noise."""
 
 
 def examine(
@@ -59,16 +62,18 @@ def examine(
     settings, prover = settings or Settings(), prover or Prover(theory)
 
     @cache
-    def premises(names: tuple[str, ...]) -> Premises:
-        return study(theory, names, prover, settings.seed, settings.timeout / 4)
+    def studied(names: tuple[str, ...], noises: tuple[Term, ...]) -> Premises:
+        return study(theory, names, noises, prover, settings.seed, settings.timeout / 4)
 
     def begin(task: Task) -> tuple[_Case, float, Callable[[], tuple[Findings, float]]]:
-        start = time.monotonic()
-        case = _Case(theory, task, Premises() if task.candidates else premises(task.hypotheses), settings)
+        start, case = time.monotonic(), _Case(_visible(theory, task), task, Premises(), settings)
+        if not task.candidates:
+            noises = constraining_noises(case.theory, task.statement.terms, task.hypotheses)
+            case = replace(case, premises=studied(task.hypotheses, noises))
         left = settings.timeout - (time.monotonic() - start)
         return case, left, _later(executor, _first_search, case, left / 3)
 
-    waiting = []
+    waiting: list[Callable[[], tuple[Evidence, list[Edit], float]]] = []
     for case, left, first_search in [begin(task) for task in tasks]:
         findings, spent = first_search()
         if case.task.candidates and (findings.witness or (findings.trials and findings.example)):
@@ -78,12 +83,12 @@ def examine(
             findings, spent = first_search()
         start, result = time.monotonic(), Failure("")
         if findings.witness is None and not case.premises.contradiction:
-            result = prover.prove(case.task.statement, case.task.hypotheses, (left - spent) * 0.7)
+            result = _guarded(prover.prove, case.task.statement, case.task.hypotheses, (left - spent) * 0.7)
         left -= spent + time.monotonic() - start
         waiting.append(_later(executor, _conclude, case, findings, result, left))
         if advance is not None:
             advance(case.task.statement.name)
-    return [_repaired(*conclusion(), prover) for conclusion in waiting]
+    return [_repaired(prover, *conclusion()) for conclusion in waiting]
 
 
 def examine_derivation(
@@ -91,16 +96,35 @@ def examine_derivation(
 ) -> tuple[Evidence, ...] | str:
     """What `derive` finds, each result tested like any proved claim; or the reason that it found nothing."""
     deadline = time.monotonic() + settings.timeout
-    premises = study(theory, hypotheses, prover, settings.seed, settings.timeout / 4)
+    noises = constraining_noises(theory, [term], hypotheses)
+    premises = study(theory, hypotheses, noises, prover, settings.seed, settings.timeout / 4)
     if premises.contradiction:
         return premises.contradiction
-    found = prover.derive(term, hypotheses, (deadline - time.monotonic()) * 0.8)
+    found = _guarded(prover.derive, term, hypotheses, (deadline - time.monotonic()) * 0.8)
     if isinstance(found, Failure):
         return _failure_text(found)
     cases = (_Case(theory, Task(proof.statement, hypotheses), premises, settings) for proof in found)
     return tuple(
         _cross_checked(case, proof, Findings(), deadline) for case, proof in zip(cases, found, strict=True)
     )
+
+
+def _visible(theory: Theory, task: Task) -> Theory:
+    """The theory without what stands below the claim and is not needed above."""
+    if not task.below:
+        return theory
+    hypotheses = tuple(h for h in theory.hypotheses if h.name in task.hypotheses)
+    above = [d.symbol() for d in theory.declarations if d.name not in task.below]
+    needed = {d.name for d in theory.reach([*above, *terms_of([task.statement, *hypotheses])])}
+    return Theory(tuple(d for d in theory.declarations if d.name in needed), hypotheses, theory.horizons)
+
+
+def _guarded(search: Callable[..., Result], *args: object) -> Result | Failure:
+    """The prover is not trusted, and neither is it trusted to finish: its fault costs one claim, not all."""
+    try:
+        return search(*args)
+    except Exception as error:
+        return Failure(f"the prover stopped on a fault in lqproof ({type(error).__name__}); please report it")
 
 
 def _later(executor: Executor | None, function: Callable[..., Result], *args: object) -> Callable[[], Result]:
@@ -171,6 +195,8 @@ def _weighed(case: _Case, findings: Findings, result: Proof | Failure, deadline:
             implied=premises.implied,
         )
     reasons = [_failure_text(replace(result, missing=cure.assumed) if cure else result)]
+    if cure and not _general(case, cure.assumed, deadline):
+        reasons.append("but no instance of size 3 was found for that line, so it may hold for few sizes")
     if findings.blocked:
         reasons.append("an instance breaks it, but could not be made to meet the other hypotheses")
     elif not findings.trials:
@@ -201,7 +227,7 @@ def _cross_checked(case: _Case, proof: Proof, findings: Findings, deadline: floa
     if instance is None:
         found = example(proof.theory, seed, deadline)
         instance = found if isinstance(found, Instance) else None
-        vacuous = instance is None and proof.theory.hypotheses
+        vacuous = instance is None and assumptions(proof.theory)
         warnings = (
             premises.unmet,
             "the proof may be vacuous" if vacuous else "this proof needs none that is unmet",
@@ -247,10 +273,18 @@ def _assumptions_needed(case: _Case, failure: Failure, deadline: float) -> Sugge
             Statement(f"#{len(theory.hypotheses)} {show(fact)}", (Clause(fact),)) for fact in result.missing
         )
         theory = replace(theory, hypotheses=(*theory.hypotheses, *added))
-        result = Prover(theory).prove(statement, None, deadline - time.monotonic())
+        result = _guarded(Prover(theory).prove, statement, None, deadline - time.monotonic())
     if isinstance(result, Proof) and isinstance(example(theory, case.settings.seed, deadline), Instance):
         return Suggestion("a further hypothesis", statement, assumed)
     return None
+
+
+def _general(case: _Case, assumed: Sequence[Fact], deadline: float) -> bool:
+    """Can these facts hold beyond size 1? `invertible(v*v')` cannot."""
+    statement = Statement("assumed", tuple(map(Clause, assumed)))
+    theory = scope(replace(case.theory, hypotheses=(statement,)), statement.terms)
+    start = Instance(dict.fromkeys(Space.of(theory).dimensions, 3), {})
+    return isinstance(example(theory, case.settings.seed, deadline, start), Instance)
 
 
 def _survives(case: _Case, edit: Edit, deadline: float) -> bool:
@@ -259,13 +293,12 @@ def _survives(case: _Case, edit: Edit, deadline: float) -> bool:
     return findings.witness is None and not findings.undefined
 
 
-def _repaired(evidence: Evidence, edits: Sequence[Edit], seconds: float, prover: Prover) -> Evidence:
+def _repaired(prover: Prover, evidence: Evidence, edits: Sequence[Edit], seconds: float) -> Evidence:
     """Suggests the first of the edits that is proved."""
     deadline = time.monotonic() + seconds / 2
+    prove = partial(prover.prove, remember=False)
     for edit in edits:
-        result = prover.prove(
-            edit.statement, evidence.hypotheses, deadline - time.monotonic(), remember=False
-        )
+        result = _guarded(prove, edit.statement, evidence.hypotheses, deadline - time.monotonic())
         if isinstance(result, Proof):
             return replace(evidence, suggestion=Suggestion(edit.description, edit.statement))
     return evidence

@@ -77,7 +77,8 @@ _MATLAB = _Dialect(
 
 def numpy_text(witness: Counterexample, names: Collection[str] | None = None) -> str:
     """Assignments for the sizes, the stages and the named symbols (by default, all)."""
-    return "\n".join(["import numpy as np", *_lines(witness, names, _NUMPY)])
+    text = "\n".join(_lines(witness, names, _NUMPY))
+    return f"import numpy as np\n{text}" if "np.array" in text else text
 
 
 def matlab_text(witness: Counterexample, names: Collection[str] | None = None) -> str:

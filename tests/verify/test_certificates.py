@@ -1,13 +1,24 @@
 import copy
 import json
+from dataclasses import replace
 
 import pytest
 
 from lqproof.derivations.errors import InputError
 from lqproof.derivations.language import parse
-from lqproof.verify.certificates import certificate, certificate_text, digest, file_name, read, replay
+from lqproof.derivations.tactics import Prover
+from lqproof.verify.certificates import (
+    certificate,
+    certificate_text,
+    counterexample_certificate,
+    digest,
+    file_name,
+    read,
+    replay,
+)
 from lqproof.verify.check import check_file
-from lqproof.verify.counterexamples.witness import Rejected
+from lqproof.verify.counterexamples.instance import Instance, schedule
+from lqproof.verify.counterexamples.witness import Counterexample, Rejected
 from lqproof.verify.evidence import Settings
 
 TEXT = """
@@ -111,6 +122,18 @@ def test_an_implied_hypothesis_must_follow_from_the_ones_that_are_checked(writte
     document["counterexample"]["theory"]["theory"][1] = []
     with pytest.raises(Rejected, match="need not meet"):
         replay(forged(document))
+
+
+def test_an_implied_hypothesis_may_not_read_a_horizon_as_every_stage():
+    file = parse(
+        "horizon N\nmatrix a[k] : 1 x 1\nassume a[N] > 0\nclaim all: a[k] > 0\nclaim first: a[0] > 0"
+    )
+    everywhere, first = (claim.statement for claim in file.claims)
+    proof = Prover(replace(file.theory, horizons=())).prove(everywhere)
+    witness = Counterexample(file.theory, first, Instance.of({}, {"a": schedule([1], [-1])}, {"N": 1}))
+    assert replay(counterexample_certificate(witness)).verdict == "refuted"
+    with pytest.raises(Rejected, match="need not meet"):
+        replay(counterexample_certificate(witness, [proof]))
 
 
 def test_every_truncation_is_unreadable(written, tmp_path):

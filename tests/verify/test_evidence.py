@@ -130,6 +130,20 @@ def test_trials_alone_never_prove():
     assert evidence.trials > 100
 
 
+class Broken(Prover):
+    def prove(self, *arguments, **options):
+        raise ZeroDivisionError
+
+
+def test_a_fault_in_the_prover_is_reported_and_the_rest_goes_on():
+    file = parse("claim c: 1 + 1 == 2\nclaim d: 1 > 2")
+    true, false = examine(
+        file.theory, [Task(c.statement, ()) for c in file.claims], prover=Broken(file.theory)
+    )
+    assert (true.verdict, false.verdict) == ("tested", "refuted")
+    assert "ZeroDivisionError" in true.reason
+
+
 class Forgetful(Prover):
     """Leaves a hypothesis that it used off the proof."""
 
@@ -177,3 +191,17 @@ def test_candidates_stand_in_for_random_trials_only_if_they_are_of_use():
     assert with_bad.trials > 1
     assert with_bad.example not in (None, bad)
     assert [evidence.verdict for evidence in false] == ["refuted", "refuted"]
+
+
+def test_a_covariance_is_a_hypothesis_for_the_claims_below_its_noise():
+    found = verdicts("noise w : 2 x 1, cov [1 2; 2 1]\nclaim c: E(([1 -1]*w)^2) < 0")
+    assert found["c"].verdict == "open"
+    assert "cov(w) >= 0" in found["c"].reason
+    found = verdicts("scalar s\nclaim above: s >= 0\nnoise w : 1 x 1, cov s\nclaim below: s >= 0")
+    assert found["above"].verdict == "refuted"
+    assert found["below"].verdict != "refuted"
+
+
+def test_a_missing_hypothesis_that_only_size_1_meets_is_flagged():
+    found = verdicts("matrix v : n x 1\nclaim outer: inv(v*v')*v*v' == I\nclaim inner: inv(v'*v)*v'*v == 1")
+    assert ["few sizes" in evidence.reason for evidence in found.values()] == [True, False]

@@ -42,6 +42,7 @@ def check(
 ) -> None:
     """Prove or refute each claim of your own files. Exits 0 only if all are proved."""
     from ...derivations.language import load
+    from ..certificates import file_name
     from ..check import check_file, results
     from ..evidence import Settings
     from .summary import print_summary
@@ -69,6 +70,9 @@ def check(
     record, certificates = results(checked, command, seed, certify=out is not None)
     if out is not None:
         save_results(record, out, certificates)
+        with writing(out):  # an earlier run may have decided a claim of this name
+            for entry in (entry for entry in record["claims"] if "certificate" not in entry):
+                (out / file_name(entry["id"])).unlink(missing_ok=True)
     if json:
         print_json(record)
     else:

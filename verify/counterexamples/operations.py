@@ -115,7 +115,7 @@ def _root_of_largest_eigenvalue(G: fmpq_mat) -> Value:
     if all(ball < exact for ball in balls):
         return _rational_root(exact)
     largest = reduce(arb.max, balls, arb(exact))
-    return _enclosed(arb_mat([[largest.sqrt()]]), "eigenvalue", (exact, others))
+    return _enclosed(arb_mat([[largest.sqrt()]]), "eigenvalue", [fmpq_poly([-exact, 1]), *others])
 
 
 def _gram(X: Value) -> Value:
@@ -131,9 +131,10 @@ def _split(X: Value) -> tuple[Value, Value]:
     return Value(X.rows, X.cols, finite), Value(X.rows, X.cols, rest)
 
 
-def _enclosed(balls: arb_mat, *origin: object) -> Value:
+def _enclosed(balls: arb_mat, operation: str, operand: Value | list[fmpq_poly]) -> Value:
     """A new variable for each entry, named by the operation and the operand that define it."""
-    key = hashlib.sha256(repr(origin).encode()).hexdigest()
+    parts = operand if isinstance(operand, list) else [(hex(r), a, M) for (r, a), M in operand.terms.items()]
+    key = hashlib.sha256(repr((operation, parts)).encode()).hexdigest()
     rows, cols = balls.nrows(), balls.ncols()
     if not all(ball.is_finite() for ball in balls.entries()):
         raise Undecided("the balls have grown too wide")

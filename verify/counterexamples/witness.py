@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ...derivations.kernel.statements import Fact, Statement, Theory
+from ...derivations.kernel.statements import Declaration, Fact, Statement, Theory
+from ...derivations.kernel.terms import Term
 from .errors import Unevaluable
 from .evaluation import Budget, Evaluator, Stages
 from .facts import Truth, decide_clause
@@ -46,10 +48,30 @@ def confirm(witness: Counterexample, budget: Budget | None = None) -> None:
         raise Rejected("the instance does not break the statement")
 
 
+def sources_of_chance(theory: Theory, terms: Iterable[Term]) -> list[Declaration]:
+    """The randoms and noises that the terms depend on outside of any E."""
+    found: dict[str, Declaration] = {}
+    seen: set[Term] = set()
+    stack = list(terms)
+    while stack:
+        term = stack.pop()
+        if term not in seen and term.op != "expect":
+            seen.add(term)
+            stack += term.args
+            if term.op == "symbol" and (declared := theory.names[term.name]).kind in ("random", "noise"):
+                found[term.name] = declared
+            elif term.op == "symbol":
+                stack += theory.names[term.name].terms
+    return list(found.values())
+
+
 def _check_form(witness: Counterexample) -> None:
     instance, theory = witness.instance, witness.theory
     for term in witness.statement.terms:
         theory.check(term)
+    conditions = (g for s in (witness.statement, *theory.hypotheses) for c in s.clauses for g in c.given)
+    if sources_of_chance(theory, (given.left - given.right for given in conditions)):
+        raise Rejected("a condition after `if` cannot be random")
     naturals = (witness.clause, *witness.stages.values(), *instance.horizons.values())
     if not all(type(n) is int and n >= 0 for n in naturals) or witness.clause >= len(
         witness.statement.clauses

@@ -80,7 +80,7 @@ class Dice:
                 return low
             if not traits.below and self.chance(0.15):
                 return high
-            share = 1 / (1 + self.random.randint(1, self.spread) / (step or fmpq(1)))
+            share = 1 / (1 + self.random.randint(1, self.spread or 1) / (step or fmpq(1)))
             return low + (high - low) * (share if self.chance(0.5) else 1 - share)
         if low is not None:
             return low + (step or int(traits.above))

@@ -30,8 +30,9 @@ def example(
 ) -> Instance | Lapse | None:
     """An instance that keeps what `start` has; or a hypothesis that was missed, or None if work ran out."""
     random, parts = Random(seed), components(theory)
+    result: Instance | Lapse | None = None
     for _ in range(3):
-        result: Instance | Lapse | None = start
+        result = start
         for part in (*parts, theory):
             result = _extended(part, result if isinstance(result, Instance) else None, random, deadline)
             if not isinstance(result, Instance):

@@ -98,9 +98,6 @@ def hunt(theory: Theory, statement: Statement, plan: Plan, seed: int, deadline: 
         # A witness that is still hard to read is worth a few more trials.
         if hits > 4 or since > 12 or (findings.settled and findings.witness and _readable(findings.witness)):
             break
-    if (witness := findings.witness) is not None and witness.theory != space.theory:
-        tidy = shrink(Space.of(theory, statement.terms), witness, findings.asymmetric, shrinking)
-        findings = replace(findings, witness=_completed(theory, tidy, random, deadline) or witness)
     return findings
 
 

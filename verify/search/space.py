@@ -13,6 +13,7 @@ from ..counterexamples.errors import Unevaluable
 from ..counterexamples.evaluation import Budget, Evaluator
 from ..counterexamples.hypotheses import assumptions
 from ..counterexamples.instance import Instance
+from ..counterexamples.witness import sources_of_chance
 
 MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
@@ -47,7 +48,7 @@ class Space:
         roots = (*terms, *terms_of(stated), *(term for d in theory.declarations for term in d.terms))
         parts = [part for root in roots for part in root.walk()]
         shapes = [dim for shaped in (*parts, *theory.declarations) for dim in (shaped.rows, shaped.cols)]
-        drawn = exposed_noises(theory, terms)
+        drawn = {d.name for d in sources_of_chance(theory, terms)}
         unknowns = tuple(d for d in theory.declarations if d.body is None or d.name in drawn)
         numbers = {_constant(part) for part in parts if part.op in ("number", "power", "stage")}
         return Space(
@@ -92,23 +93,6 @@ def _connected(theory: Theory, terms: Sequence[Term]) -> Theory:
     roots = [*terms, *terms_of(hypotheses), *(term for d in declarations for term in d.terms)]
     used = {name for term in roots for name in term.variables}
     return Theory(declarations, hypotheses, tuple(name for name in theory.horizons if name in used))
-
-
-def exposed_noises(theory: Theory, terms: Iterable[Term]) -> set[str]:
-    """The noises that the terms depend on outside of any E."""
-    found: set[str] = set()
-    seen: set[Term] = set()
-    stack = list(terms)
-    while stack:
-        term = stack.pop()
-        if term not in seen and term.op != "expect":
-            seen.add(term)
-            stack += term.args
-            if term.op == "symbol" and theory.names[term.name].kind == "noise":
-                found.add(term.name)
-            elif term.op == "symbol":
-                stack += theory.names[term.name].terms
-    return found
 
 
 def is_guard(fact: Fact) -> bool:

@@ -75,7 +75,9 @@ def draw(space: Space, start: Instance, dice: Dice, budget: Budget) -> Instance:
     if start.horizons:
         prefix, cycle = max(start.horizons.values()) + 1, 1
     else:
-        prefix, cycle = random.choice(((2, 2), (3, 1), (1, 2), (0, 3), (0, 2), (0, 1)))
+        prefix, cycle = (
+            random.choice(((2, 2), (3, 1), (1, 2), (0, 3), (0, 2), (0, 1))) if dice.spread else (0, 1)
+        )
     outcomes = start.outcomes if start.outcomes > 1 else random.choice((2, 2, 3, 4))
     values = dict(start.values)
     for declared in missing:
@@ -148,7 +150,11 @@ def satisfying(
                 {**fresh.sizes, **start.sizes}, start.values, {**fresh.horizons, **start.horizons}
             )
         try:
-            result = attempt(space, fresh, dice_for(space, random, trial), budget)
+            plainest = (
+                start is not None and trial == 0
+            )  # zeros and identities, so that they are easy to ignore
+            dice = Dice(random, 0) if plainest else dice_for(space, random, trial)
+            result = attempt(space, fresh, dice, budget)
         except Exhausted:
             continue
         finally:

@@ -58,6 +58,14 @@ def test_a_report_holds_certificates_that_recheck_replays(run, tmp_path):
     assert [entry["verdict"] for entry in entries] == ["refuted", "proved", "proved"]
 
 
+def test_a_claim_that_is_no_longer_decided_loses_its_certificate(run, tmp_path):
+    run("check", "true.lqp", "--out", ".")
+    assert (tmp_path / "certificates/swap.json").exists()
+    (tmp_path / "true.lqp").write_text("matrix A : n x n\nclaim swap: inv(A)' == inv(A')")
+    run("check", "true.lqp", "--out", ".")
+    assert not (tmp_path / "certificates/swap.json").exists()
+
+
 def test_recheck_tells_a_changed_file_from_an_unreadable_one(run, tmp_path):
     run("check", "true.lqp", "--out", ".")
     text = (tmp_path / "certificates/swap.json").read_text()

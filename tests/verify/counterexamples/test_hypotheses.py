@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lqproof.derivations.kernel.statements import Clause, Statement
 from lqproof.derivations.language import parse
 from lqproof.verify.counterexamples.evaluation import Evaluator
 from lqproof.verify.counterexamples.hypotheses import first_lapse
@@ -123,3 +124,12 @@ def test_only_a_real_counterexample_is_confirmed(sizes, values, message):
     confirm(WITNESS)
     with pytest.raises(Rejected, match=message):
         confirm(replace(WITNESS, instance=Instance.of(sizes, values)))
+
+
+def test_a_random_condition_gives_no_counterexample():
+    file = parse("random y : 1 x 1\nclaim c: y >= 0")
+    statement = file.claims[0].statement
+    fact = statement.clauses[0].fact
+    theory = replace(file.theory, hypotheses=(Statement("h", (Clause(fact, (fact,)),)),))
+    with pytest.raises(Rejected, match="cannot be random"):
+        confirm(Counterexample(theory, statement, Instance.of({}, {"y": -1})))
