@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import reduce
+from collections.abc import Callable, Iterator
+from functools import cache, reduce
 from math import inf
 
 from .statements import Clause, Fact, Statement, Theory
@@ -34,8 +34,9 @@ WILD = 3
 class Model:
     """Raises `KernelError` unless every definition is well founded and every covariance deterministic."""
 
-    def __init__(self, theory: Theory) -> None:
-        self.theory = theory
+    def __init__(self, theory: Theory, spend: Callable[[int], object] = int) -> None:
+        self.theory, self.spend = theory, spend
+        self.unfold = cache(self._unfold)
         self._lead = _leads(theory)
         self._degrees = {d.name: int(d.kind in ("random", "noise")) for d in theory.declarations}
         defined = [d for d in theory.declarations if d.kind in ("let", "process")]
@@ -81,7 +82,7 @@ class Model:
             if names[name].kind == "noise"
         )
 
-    def unfold(self, term: Term) -> Term | None:
+    def _unfold(self, term: Term) -> Term | None:
         """What a let, a quotient, a gradient, a power or a sum stands for; None if it is irreducible."""
         n = term.stage
         match term.op, term.args:
@@ -116,6 +117,7 @@ class Model:
 
     def _gradient(self, term: Term, X: Term, G: Term) -> Term | None:
         """The gradient in X of trace(G' term) with G held fixed; None if the term is free of X."""
+        self.spend(20)
         if X.name not in (d.name for d in self.theory.reach([term])):
             return None
         if term.op == "symbol" and term.name == X.name:
@@ -164,6 +166,7 @@ class Model:
             if (X, given) in seen:
                 return
             seen.add((X, given))
+            self.spend(1)
             if X.op in ("sum", "product") and X.stage:
                 j = f"{BOUND}{len(given)}"
                 inside = Fact(stage_value(j), "<", stage_value(X.stage))
@@ -178,8 +181,14 @@ class Model:
 
         return visit(term, given)
 
+    def check_conditions(self, statement: Statement) -> None:
+        """A fact holds almost surely, so a random condition would not mean "wherever it holds"."""
+        for fact in (fact for clause in statement.clauses for fact in clause.given):
+            require(self.degree(fact.left - fact.right) == 0, "a condition after `if` cannot be random")
+
     def content(self, hypothesis: Statement) -> list[Clause]:
         """What a hypothesis asserts: its clauses, and that they are defined."""
+        self.check_conditions(hypothesis)
         sides = [(X, c.given) for c in hypothesis.clauses for X in (c.fact.left, c.fact.right)]
         return [
             *hypothesis.clauses,
@@ -189,6 +198,7 @@ class Model:
     def obligations(self, claim: Statement) -> list[Clause]:
         """What a proof must show: that all the claim rests on is defined, then the claim's clauses."""
         require(claim.clauses, "a claim needs a clause")
+        self.check_conditions(claim)
         require(all(v.isidentifier() for X in claim.terms for v in X.variables), "a stage variable is a name")
         sides = [(X, ()) for d in self.theory.reach(claim.terms) if d.kind != "let" for X in d.terms]
         for clause in claim.clauses:

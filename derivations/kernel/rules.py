@@ -45,7 +45,7 @@ class Kernel:
 
     def __init__(self, theory: Theory, entrywise: bool = False, spend: Callable[[int], object] = int) -> None:
         self.theory = theory
-        self.model = Model(theory)
+        self.model = Model(theory, spend)
         self.algebra = Algebra(self.model, entrywise, spend)
 
     def key(self, fact: Fact) -> Hashable:
@@ -169,6 +169,7 @@ class Kernel:
             all(self._free(values) - {k} == set(values) for values in instances), "a fixed stage is replaced"
         )
         require(limit or not backwards, "going backwards needs a limit")
+        require(type(k) is str and isinstance(limit, Stage | None), "induction needs a variable")
         now = Stage.of(k)
         start, source, target = (limit, now + 1, now) if limit and backwards else (Stage(), now, now + 1)
         self._match(premises, [goal.substitute({k: stage}) for stage in (start, target) for goal in goals])
@@ -195,7 +196,8 @@ class Kernel:
             require(
                 set(theorem.assumptions) <= set(map(self.key, clause.given)), "an assumption is left over"
             )
-        for declaration in self.theory.reach(claim.terms):
-            for X in declaration.terms:
-                self.algebra.form(X)  # raises where an expectation may not exist
+        for term in (*claim.terms, *(X for d in self.theory.reach(claim.terms) for X in d.terms)):
+            self.theory.check(term)
+            for X in (X for X in term.walk() if X.op in ("expect", "diff")):
+                self.algebra.form(X)  # raises where it may not exist
         return frozenset[str]().union(*(theorem.hypotheses for theorem in theorems))

@@ -112,6 +112,7 @@ class Theory:
         object.__setattr__(self, "names", {d.name: d for d in self.declarations})
         require(len(self.names) == len(self.declarations), "a name is declared twice")
         require(len({h.name for h in self.hypotheses}) == len(self.hypotheses), "two hypotheses share a name")
+        require(type(self.horizons) is tuple, "the horizons are a list of names")
         require(all(h.isidentifier() and h != "k" for h in self.horizons), "a horizon needs its own name")
         for d in self.declarations:
             for X in d.terms:

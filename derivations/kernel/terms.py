@@ -44,6 +44,7 @@ class Stage:
         names = self.variables
         require(type(self.offset) is int and self.offset >= 0, "a stage cannot be negative")
         require(all(type(c) is int and c > 0 for _, c in self.counts), "a stage cannot be negative")
+        require(all(type(name) is str for name in names), "a stage variable is a name")
         require(list(names) == sorted(set(names)), "a stage lists its variables once, in order")
 
     @staticmethod

@@ -28,10 +28,10 @@ def read_let(scope: Scope, head: Node, body: Node) -> Declaration | None:
     variable = index.text if index else mentioned
     if variable:
         reading.renamed = {variable: "k"}
-    if not sized or reading.too_early() or not reading.variables <= {variable}:
+    term = X.build() if sized and not reading.too_early() and reading.variables <= {variable} else None
+    if term is None or reading.divides_at_start:
         scope.meanings[name.text] = Inline(body, variable, indexed=index is not None)
         return None
-    term = X.build()
     scope.extents[name.text] = scope.extent(Term("neg", (term,)), name.at)  # the name is one more level
     constant = term.data if term.op == "number" and not variable else None
     by = None if index else variable

@@ -211,6 +211,7 @@ def _power(reading: Reading, node: Node, bound: Bindings) -> Draft:
             raise Misread(
                 exponent.at, "this exponent can have either sign. For A^(k-j) and A^k, write A^k and A^(k+j)."
             )
+        reading.divides_at_start = True
         return terms.power(term, plus) * inverse
 
     return Draft(X.rows, X.cols, build)

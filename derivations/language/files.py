@@ -109,6 +109,7 @@ class _Reader:
         self.declarations: dict[str, Declaration] = {}
         self.hypotheses: dict[str, Statement] = {}
         self.lines: dict[str, int] = {}
+        self.stated: list[tuple[Statement, int]] = []
 
     def line(self, at: int) -> int:
         return self.text.count("\n", 0, at) + 1
@@ -137,10 +138,15 @@ class _Reader:
         )
         try:
             theory = Theory(declarations, tuple(self.hypotheses.values()), tuple(self.scope.horizons))
-            Model(theory)
+            model = Model(theory)
         except KernelError as error:
             name = re.split("[ :]", str(error))[0]
             raise Misread(self.scope.places.get(name, 0), f"{error}.") from None
+        for statement, at in self.stated:
+            try:
+                model.check_conditions(statement)
+            except KernelError as error:
+                raise Misread(at, f"{error}. Compare its moments instead.") from None
         return ClaimFile(filename, theory, items, self.lines)
 
     def declare(self, node: Node, head: Node) -> None:
@@ -224,6 +230,10 @@ class _Reader:
             if node.kind in ("matrix", "random"):
                 self.assume_properties(node)
             elif node.kind == "assume":
+                if len({len(part.parts) for part in node.parts[0].parts}) > 1:
+                    raise Misread(
+                        node.at, "does the condition cover all of this line? Give each fact its own line."
+                    )
                 for clause in read_clauses(self.scope, node.parts[0]):
                     self.assume(clause, node.at)
             elif node.kind == "derive":
@@ -234,6 +244,7 @@ class _Reader:
                     raise Misread(node.at, f"there is already a claim named {name}, on line {claimed[name]}.")
                 claimed[name] = line
                 statement = Statement(name, read_clauses(self.scope, node.parts[1]))
+                self.stated.append((statement, node.at))
                 yield Claim(statement, tuple(self.hypotheses), line, node.kind == "lemma")
 
     def assume_properties(self, node: Node) -> None:
@@ -260,7 +271,7 @@ class _Reader:
             and fact.variables - {*self.scope.horizons}
         ):
             raise Misread(at, f"a hypothesis is for every stage. To limit a claim, end it with `if {name}`.")
-        self.hypotheses.setdefault(name, Statement(name, (clause,)))
+        self.stated.append((self.hypotheses.setdefault(name, Statement(name, (clause,))), at))
         self.note(name, at)
 
 

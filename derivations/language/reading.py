@@ -33,6 +33,7 @@ class Reading:
     """`before` is the place that names must be declared above; definitions may look ahead, and give None."""
 
     def __init__(self, scope: Scope, before: int | None = None) -> None:
+        self.divides_at_start = False  # as rho^(k-1) does, though at no later stage
         self.scope, self.before = scope, before
         self.sizes = Sizes()
         self.variables: set[str] = set()

@@ -38,6 +38,9 @@ class _Page:
     def clause(self, name: str, i: int = 0) -> Clause:
         return self.claims[name].statement.clauses[i]
 
+    def learn(self, name: str) -> None:
+        self.prover.prove(self.claims[name].statement, self.claims[name].hypotheses)
+
     def closed_form(self, name: str) -> Term:
         """What the left side of the claim comes to; that side itself, where no closed form is found."""
         left = self.clause(name).fact.left
@@ -47,7 +50,7 @@ class _Page:
             if isinstance(found, tuple)
             else []
         )
-        return forms[0].clauses[0].fact.right if forms else left
+        return forms[0].clauses[-1].fact.right if forms else left
 
     def compare(
         self, name: str, title: str, place: str, value: Term, printed: Clause | None = None
@@ -89,6 +92,7 @@ def _deviation(file: ClaimFile) -> Iterator[Derivation]:
     gain = file.theory.names["L_frozen"]
     printed = Clause(equal(gain.symbol(NEXT), gain.terms[-1]))
     yield page.compare("compensator.gain", "Its minimiser", "(21)", steps["L_frozen"].at(NEXT), printed)
+    page.learn("nash.values_semidefinite")
     yield page.compare("optimal.gain", "The optimal gain", "the repair", steps["L_optimal"])
     T = file.theory.names["T"].symbol()
     printed = next(c for h in file.theory.hypotheses for c in h.clauses if c.fact.left == T)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import reduce
+from itertools import combinations
 from typing import Any
 
 import sympy
@@ -14,6 +15,7 @@ from ..kernel.algebra import Polynomial, Word
 from ..kernel.axioms import equal, invertible, relate
 from ..kernel.statements import Clause, Fact
 from ..kernel.terms import Stage, Term, number, power, stage_value, zero
+from .narrative import tidy
 from .scope import Scope
 from .setting import setting_for
 from .workspace import total
@@ -26,23 +28,26 @@ class _Unsolvable(Exception):
     pass
 
 
-def closed_form(scope: Scope, term: Term, system: Sequence[Fact], starts: Sequence[Fact]) -> Clause | None:
-    """`term == ...`, given that those denominators are not 0 of which the hypotheses do not say so."""
-    solver = _Solver(scope)
+def closed_forms(scope: Scope, term: Term, system: Sequence[Fact], starts: Sequence[Fact]) -> list[Clause]:
+    """The closed forms of the unknowns, each after those it needs, and last that of the term.
+
+    Where the hypotheses do not show that a denominator is not 0, the clauses are given that.
+    """
+    solver, solved = _Solver(scope), []
     pending = list(zip(system, starts, strict=True))
-    while pending:
-        left = [(step, start) for step, start in pending if not solver.solve(step, start)]
-        if len(left) == len(pending):
-            break
-        pending = left
+    while ready := next((pair for pair in pending if solver.solve(*pair)), None):
+        pending.remove(ready)
+        solved.append(ready[0].left)
     try:
-        value = solver.write(solver.read(term), term)
+        facts = [solver.equation(X) for X in (*(X for X in solved if X != term), term)]
     except _Unsolvable:
-        return None
-    divisors = dict.fromkeys(X.args[1] for X in value.walk() if X.op == "divide")
-    return Clause(
-        equal(term, value), tuple(relate(s, "!=") for s in divisors if not scope.prove(invertible(s), 1))
-    )
+        return []
+    clauses, given = [], {}
+    for fact in facts:
+        divisors = (X.args[1] for X in fact.right.walk() if X.op == "divide")
+        given |= dict.fromkeys(relate(s, "!=") for s in divisors if not scope.prove(invertible(s), 1))
+        clauses.append(Clause(fact, tuple(given)))
+    return clauses
 
 
 class _Solver:
@@ -99,7 +104,12 @@ class _Solver:
         if a in self._solved:
             return self._solved[a]
         if flip in self._solved:
-            return {(self.work.algebra.flip(word), base): p for (word, base), p in self._solved[flip].items()}
+            result: Series = defaultdict(int)
+            for (word, base), p in self._solved[flip].items():
+                flipped = self.read(self.work.word_term(word).T) if word else {((), 1): 1}
+                for (turned, _), c in flipped.items():
+                    result[turned, base] += c * p
+            return result
         if self.work.letter_term(a).variables:
             raise _Unsolvable
         return {((a,), 1): 1}
@@ -150,7 +160,15 @@ class _Solver:
         self._solved[a] = solution
         return True
 
-    def write(self, series: Series, shape: Term) -> Term:
+    def equation(self, X: Term) -> Fact:
+        """`X == closed form`; from stage 1 on, where stage 0 is an exception."""
+        series, k = self.read(X), self.k
+        if any(base == 0 and sympy.cancel(p) != 0 for (_, base), p in series.items()):
+            X = X.at(Stage.of("k") + 1)
+            series = {key: sympy.Mul(key[1], p).subs(k, k + 1) for key, p in series.items()}
+        return equal(X, self._write(series, X))
+
+    def _write(self, series: Series, shape: Term) -> Term:
         """Each word with its common factor outside, as in s^2 (1 - rho^(2k)) I."""
         powers: dict[Word, Any] = defaultdict(int)
         stand_ins = {}
@@ -164,14 +182,17 @@ class _Solver:
         for word, s in powers.items():
             if (s := sympy.factor(s)) != 0:
                 X = self.work.monomial_term(((), word), 1, shape.rows[0])
-                parts.append(self._term(s, special) if X == number(1) else self._term(s, special) * X)
+                parts.append(tidy(self._term(s, special) * X))
         return total(parts) if parts else zero(shape.rows, shape.cols)
 
     def _power(self, base: Any) -> Term:
-        root, times = base.as_base_exp()
-        if base.is_Pow and times > 0:
-            return power(self._term(root, {}), Stage(0, (("k", int(times)),)))
-        return power(self._term(base, {}), "k")
+        factors = [
+            factor.as_base_exp() if factor.is_Pow and factor.exp > 0 else (factor, 1)
+            for factor in sympy.Mul.make_args(base)
+        ]
+        return reduce(
+            Term.__mul__, (power(self._term(root, {}), Stage(0, (("k", int(n)),))) for root, n in factors)
+        )
 
     def _term(self, s: Any, special: dict[Any, Term]) -> Term:
         if s.is_Symbol:
@@ -193,6 +214,11 @@ class _Solver:
             if n > 0
         ]
         result = reduce(Term.__mul__, above) if above else number(1)
-        for b in (b for b, n in factors for _ in range(-int(n))):
+        below = [b for b, n in factors for _ in range(-int(n))]
+        for x, y in combinations(list(below), 2):  # (1 - x)(1 + x) reads better as 1 - x^2
+            if x in below and y in below and x.is_Add and y.is_Add and len(sympy.expand(x * y).args) == 2:
+                below.remove(x)
+                below[below.index(y)] = sympy.expand(x * y)
+        for b in below:
             result = Term("divide", (result, self._term(b, special)))
         return -result if c < 0 else result

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 from ..kernel.axioms import null, psd
 from ..kernel.rules import Theorem
 from ..kernel.statements import Fact
-from ..kernel.terms import Stage, identity, number
+from ..kernel.terms import Stage, block, identity, number
 from .kernels import COMPLETION
 from .roots import inverse_sign, scalar_part
 from .scalars import Signs, product_columns, scalar_facts
 from .scope import Scope
 from .setting import Setting
 from .squares import solve
-from .workspace import Workspace, body, is_strict
+from .workspace import Workspace, body, is_strict, relation
 
 FALSE = Fact(number(0), ">=", number(1))
 
@@ -25,6 +27,7 @@ def refute_hypotheses(scope: Scope) -> Theorem | None:
     setting = Setting(scope, [a for theorem in known for a in work.letters(body(theorem))], 1)
     found = work.attempt(100_000, lambda: _collapse(setting) or _negative(setting))
     for theorem in known:
+        found = found or _indefinite(setting, theorem)
         found = found or work.attempt(20_000, lambda theorem=theorem: _deny(scope, theorem))
     return found and work.restate(found, FALSE)
 
@@ -55,6 +58,19 @@ def _negative(setting: Setting) -> Theorem | None:
     return solve(
         setting, number(-1), product_columns(setting, number(-1), facts, Signs(setting, facts), 0), False
     )
+
+
+def _indefinite(setting: Setting, theorem: Theorem) -> Theorem | None:
+    """A matrix of numbers that is assumed to be semidefinite, and has a short x with x'Px < 0."""
+    work, P = setting.work, body(theorem)
+    size = len(work.form(P).rows)
+    if relation(theorem) != ">=" or work.letters(P) or work.form(P).rows != (1,) * size or size > 4:
+        return None
+    for entries in product((0, 1, -1, 2, -2), repeat=size):
+        square = work.congruence(theorem, block([[number(entry)] for entry in entries]))
+        if (value := work.constant(body(square))) and value < 0:
+            return work.scale([-1 / value], square)
+    return None
 
 
 def _deny(scope: Scope, theorem: Theorem) -> Theorem | None:

@@ -8,6 +8,7 @@ from ..kernel.statements import Clause, Fact, Statement
 from ..kernel.terms import Stage, Term
 from .kernels import COMPLETION
 from .linear import coefficient
+from .narrative import tidy
 from .scope import Scope
 from .setting import setting_for
 from .workspace import Workspace
@@ -22,14 +23,15 @@ def derive(scope: Scope, term: Term) -> list[Statement]:
     system = _own_recursion(scope, term) or recursions(scope, term)
     if not system:
         return []
-    from .closed_forms import closed_form  # SymPy is slow to import
+    from .closed_forms import closed_forms  # SymPy is slow to import
 
     starts = [equal(fact.left.at(0), simplify(scope, fact.left.at(0))) for fact in system]
-    steps = [equal(fact.left.at(NEXT), fact.right) for fact in system]
+    steps = [equal(fact.left.at(NEXT), tidy(fact.right)) for fact in system]
+    steps = [step for step in steps if not scope.work.form(step.left - step.right).is_zero]
     relation = [] if system[0].left == term else [equal(term, scope.work.term(unfolded(scope, term)))]
     found = [_statement("recursion", [*relation, *steps, *starts])]
-    if solution := closed_form(scope, term, system, starts):
-        found.append(Statement("closed form", (solution,)))
+    if solutions := closed_forms(scope, term, system, starts):
+        found.append(Statement("closed form", tuple(solutions)))
     return found
 
 

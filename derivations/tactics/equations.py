@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..kernel.algebra import Form
-from ..kernel.axioms import null, psd
+from ..kernel.algebra import UNIT, Form
+from ..kernel.axioms import invertible, null, psd
 from ..kernel.rules import Theorem
 from ..kernel.terms import Term, identity, inv, number
 from .evident import evident
@@ -18,10 +18,11 @@ from .workspace import body
 
 def prove_equation(setting: Setting, X: Term, effort: int) -> Theorem | None:
     ideal = setting.ideal
-    found = ideal.prove(X) or _cancel(setting, ideal, X, 2 + effort) or ideal.prove(X, COMPLETION[effort])
+    found = ideal.prove(X) or _without_fractions(setting, X) or _cancel(setting, ideal, X, 2 + effort)
+    found = found or ideal.prove(X, COMPLETION[effort])
     if found or not effort:
         return found
-    if extra := [*_ranges(setting), *_vanishing(setting), *(setting.definite() if setting.width else ())]:
+    if extra := [*_ranges(setting), *_vanishing(setting), *_one_sided(setting), *setting.definite()]:
         ideal = setting.new_ideal(extra)
         found = ideal.prove(X, COMPLETION[effort])
     return (
@@ -60,13 +61,27 @@ def clear_denominator(setting: Setting, X: Term, s: Term) -> tuple[Term, Theorem
     return Y, work.restate(work.combine((-part(False), cancel, 1)), null(X - inv(s) * Y))
 
 
+def _without_fractions(setting: Setting, X: Term) -> Theorem | None:
+    """Puts the definitions in, then multiplies by the denominators."""
+    work, denominators = setting.work, [s for s in reversed(setting.inverses) if s.is_scalar]
+    if not denominators:
+        return None
+    ideal = setting.scope.keep((setting, "no fractions"), lambda: setting.new_ideal(fractions=False))
+    parts, factor, Y = [], number(1), X
+    for s in denominators * 2:  # a denominator may itself hold a fraction
+        Z = work.term(ideal.normal_form(Y))
+        parts.append((factor, ideal.prove(Y - Z), 1))
+        while cleared := clear_denominator(setting, Z, s):
+            parts.append((factor, cleared[1], 1))
+            Z, factor = cleared[0], factor * inv(s)
+        Y = Z
+    parts.append((factor, setting.ideal.prove(Y), 1))
+    return work.restate(work.combine(*parts), null(X)) if all(proof for _, proof, _ in parts) else None
+
+
 def _cancel(setting: Setting, ideal: Ideal, X: Term, depth: int) -> Theorem | None:
-    """Multiplies out the inverses that stand at an end of X's terms, or divide them."""
+    """Multiplies out the inverses that stand at an end of X's terms."""
     work = setting.work
-    for s in reversed([s for s in setting.inverses if s.is_scalar]):
-        if cleared := clear_denominator(setting, X, s):
-            rest = ideal.prove(cleared[0]) or _cancel(setting, ideal, cleared[0], depth)
-            return rest and work.restate(work.combine((1, cleared[1], 1), (inv(s), rest, 1)), null(X))
     form = ideal.normal_form(X)
     words = [word for row in form.blocks for p in row for _, word in p if word]
     for M, theorem in setting.inverses.items() if depth and len(words) < 60 else ():
@@ -118,6 +133,16 @@ def _vanishing(setting: Setting) -> Iterator[Theorem]:
         elif work.form(theorem.fact.right).is_zero and (sign := evident(setting, X, exactly=True)):
             Z = number(1) if X.is_scalar else identity(X.rows)
             yield from annihilate(work, sign, Z, theorem)
+
+
+def _one_sided(setting: Setting) -> Iterator[Theorem]:
+    """A square matrix that the hypotheses give an inverse on one side has it on the other."""
+    work = setting.work
+    for rule in setting.ideal.rules:
+        for a in dict.fromkeys(rule.lead[1][-1:]) if UNIT in rule.polynomial else ():
+            X = work.letter_term(a)
+            if X.rows == X.cols and work.is_plain(a) and (proof := setting.scope.prove(invertible(X))):
+                yield from (work.about(name, proof) for name in ("left_inverse", "right_inverse"))
 
 
 def _by_trace(setting: Setting, ideal: Ideal, X: Term) -> Theorem | None:

@@ -8,7 +8,7 @@ from itertools import chain
 from ..kernel.axioms import below, pd, psd, relate
 from ..kernel.rules import Theorem
 from ..kernel.terms import Term, block, expect, identity, inv
-from .roots import inverse_sign, scalar_part, under_norm
+from .roots import inverse_sign, scalar_part, symmetric_part, under_norm
 from .setting import Setting
 from .workspace import body, is_strict, relation
 
@@ -106,11 +106,9 @@ def _norms(setting: Setting) -> Iterator[Theorem]:
             work.restate(work.axiom("norm_bounds", [X.T]), below(X @ X.T, N * N * identity(X.rows)), flipped)
         )
         symmetric = X.rows == X.cols and setting.ideal.prove(X.T - X)
-        linear = (
-            [under_norm(work, X, sign, None if X.is_scalar else symmetric) for sign in (1, -1)]
-            if symmetric
-            else []
-        )
+        linear = [under_norm(work, X, sign, symmetric) for sign in (1, -1)] if symmetric else []
+        if X.rows == X.cols and not symmetric:
+            linear = [symmetric_part(work, X, sign) for sign in (1, -1)]
         yield from (work.note(t, "definition of the norm") for t in squares + linear)
         (letter,) = work.letters(N)
         for gap in setting.known[">="]:

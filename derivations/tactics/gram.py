@@ -39,8 +39,17 @@ def decompose(
     start = [[{a: mpq(1)} for a in basis] for basis in bases]
     if max(map(len, start), default=0) > LARGEST_BLOCK or sum(len(b) ** 2 for b in start) > 2 * MOST_UNKNOWNS:
         return None
-    first = _Program(target, blocks, start, spend)
-    solution = first.solve(sparse_first and all(len(basis) <= 1 for basis in start))
+    whole = _Program(target, blocks, start, spend)
+    cheapest = whole.solve(cheapest=True)
+    if not cheapest:
+        return None
+    support = [basis if np.trace(G) > 1e-6 else [] for basis, G in zip(start, cheapest, strict=True)]
+    programs = [_Program(target, blocks, support, spend)] if sparse_first and support != start else []
+    return next(filter(None, map(_exactly, [*programs, whole])), None)
+
+
+def _exactly(first: _Program) -> list[Square] | None:
+    solution = first.solve()
     for zero, tolerance in ROUNDINGS if solution else ():
         program, grams = first, solution
         while grams:
@@ -51,8 +60,8 @@ def decompose(
                 if (squares := program.round(grams)) is not None:
                     return squares
                 break
-            program = _Program(target, blocks, ranges, spend)
-            grams = program.solve(False)
+            program = _Program(first.target, first.blocks, ranges, first.spend)
+            grams = program.solve()
     return None
 
 
@@ -89,7 +98,7 @@ class _Program:
     def __init__(
         self, target: Row, blocks: Sequence[Entries], bases: list[list[Vector]], spend: Callable[[int], None]
     ) -> None:
-        self.bases, self.spend = bases, spend
+        self.target, self.blocks, self.bases, self.spend = target, blocks, bases, spend
         self.unknowns = [
             (n, a, b) for n, basis in enumerate(bases) for b in range(len(basis)) for a in range(b + 1)
         ]
@@ -107,7 +116,8 @@ class _Program:
         self.rows = [(row, value) for row, value in scaled if row or value]
         self.scale = max(map(abs, target.values()), default=mpq(1))
 
-    def solve(self, sparse_first: bool) -> list[NDArray[np.float64]] | None:
+    def solve(self, cheapest: bool = False) -> list[NDArray[np.float64]] | None:
+        """A solution of the highest rank, or one of the least trace, in which later blocks cost more."""
         if not all(row for row, _ in self.rows):
             return None
         count = len(self.unknowns)
@@ -130,7 +140,7 @@ class _Program:
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.max_iter, settings.max_threads = False, 60, 1
         settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = 1e-11
-        cost = 1 + np.sqrt(np.arange(count)) / 10 if sparse_first else np.zeros(count)
+        cost = np.array([1 + n**0.5 / 10 if cheapest and a == b else 0.0 for n, a, b in self.unknowns])
         quadratic = sparse.csc_matrix((count, count))
         answer = clarabel.DefaultSolver(
             quadratic, cost, A, np.array(b), [clarabel.ZeroConeT(len(sizes)), *cones], settings

@@ -63,6 +63,8 @@ def _tell(work: Workspace, theorem: Theorem, rule: str, note: str) -> Iterator[S
     plain = fact.relation != "==" or fact.left.op == "transpose"
     if not rule or is_guard(fact) or (rule in ("hypothesis", "a covariance is semidefinite") and plain):
         return
+    if rule == "substitute the recursion" and not fact.variables:
+        return
     if rule in MILESTONES:
         working = work.attempt(50_000, lambda: list(_working(work, theorem))) or []
         yield from (step for step in working if step.fact != fact)
@@ -87,7 +89,8 @@ def _working(work: Workspace, theorem: Theorem) -> Iterator[Step]:
         final = [reduce(side) for side in (fact.left, fact.right)] if reduce else []
         for i, side in enumerate((fact.left, fact.right)):
             yield from _rewritten(work, "expand", side, work.form(side))
-            if final and final[0].key == final[1].key != work.form(side).key:
+            reduced = [work.form(X).key for X in (fact.left, fact.right)]
+            if final and final[0].key == final[1].key and final[i].key not in reduced:
                 yield from _rewritten(work, "use the equations", side, final[i])
     elif inner.rule == "axiom" and inner.arguments[0] in OPERATIONS:
         X, squares = tidy(sides(fact)[1]), tidy(body(inner))

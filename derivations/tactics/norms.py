@@ -38,6 +38,7 @@ class Norms:
         for Y in (*arguments, *self._known.values()):
             self._bound(Y)
         self._relations()
+        self._squares()
         self._spelling = Ideal(self.work, elimination_weights(self.work, self._equations, {}))
         for equation in self._equations:
             self._spelling.add(equation)
@@ -248,6 +249,23 @@ class Norms:
             ):
                 if self._find(whole, self._known):
                     self._chain("norm_triangle", parts)
+
+    def _squares(self) -> None:
+        """norm(Y)^2 is the norm of Y'Y, which is of use where the equations shorten that, as for orthogonal Y."""
+        work = self.work
+        for Y in self._known.values():
+            if (
+                len(self._terms(Y.T @ Y) or ()) == 1
+                and self.ideal.reduce(work.form(Y.T @ Y).blocks[0][0], Y.cols[0])[1]
+            ):
+                self._name(Y.T @ Y)
+                gram = work.axiom("norm_gram", [Y])
+                for sign in (1, -1):
+                    self._bounds.append(
+                        work.restate(
+                            work.nothing((1,)), psd(sign * body(gram)), work.combine((sign, gram, 1))
+                        )
+                    )
 
     def _relations(self) -> None:
         """An equation bounds any of its terms by the others, as in inv(I - A) = I + A inv(I - A)."""

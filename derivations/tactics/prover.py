@@ -53,10 +53,12 @@ class Prover:
             (r for r in results if isinstance(r, Failure)), Failure("no recursion or simpler form was found")
         )
 
-    def contradiction(self, hypotheses: Iterable[str] | None = None, seconds: float = inf) -> Proof | None:
-        """A proof of 0 >= 1 from the named hypotheses, if one is quickly found."""
+    def contradiction(
+        self, hypotheses: Iterable[str] | None = None, seconds: float = inf, terms: Sequence[Term] = ()
+    ) -> Proof | None:
+        """A quickly found proof of 0 >= 1 from the hypotheses, and the covariances of the noises in `terms`."""
         names = self._names(hypotheses)
-        found = self._run(lambda search, _: search.contradiction(names), seconds)
+        found = self._run(lambda search, _: search.contradiction(names, terms), seconds)
         return found if isinstance(found, Proof) else None
 
     def _names(self, hypotheses: Iterable[str] | None) -> frozenset[str]:

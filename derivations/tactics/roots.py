@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from gmpy2 import mpq
+
 from ..kernel.axioms import below, equal, psd
 from ..kernel.rules import Theorem
 from ..kernel.statements import Fact
@@ -18,7 +20,7 @@ def root(
 
 
 def under_norm(work: Workspace, X: Term, sign: int, symmetric: Theorem | None = None) -> Theorem:
-    """sign X <= norm(X) I, given X' - X = 0 unless X is a scalar."""
+    """sign X <= norm(X) I, given X' - X = 0 unless that is plain to see."""
     bound = work.scale([work.axiom("norm_sign", [X])], work.identity(X.cols))
     squares = work.axiom("norm_bounds", [X])
     if symmetric:
@@ -27,6 +29,16 @@ def under_norm(work: Workspace, X: Term, sign: int, symmetric: Theorem | None = 
         )
         symmetric = work.combine((sign, symmetric, 1))
     return root(work, sign * X, bound, squares, symmetric)
+
+
+def symmetric_part(work: Workspace, X: Term, sign: int) -> Theorem:
+    """sign (X + X')/2 <= norm(X) I."""
+    I, S = identity(X.rows), X + X.T
+    triangle = work.scale([work.axiom("norm_triangle", [X, X.T])], work.identity(X.rows))
+    both = work.scale([mpq(1, 2)], work.add([under_norm(work, S, sign), triangle]))
+    half = number(mpq(1, 2))
+    change = work.combine((-half * I, work.axiom("norm_transpose", [X]), 1))
+    return work.restate(both, below(sign * (half * S), norm(X) * I), change)
 
 
 def norm_below(work: Workspace, P: Theorem, s: Term, gap: Theorem) -> Theorem:

@@ -62,6 +62,7 @@ class Scope:
         self, work: Workspace, schemas: Sequence[Schema], decide: Callable[[Scope, Fact, int], Theorem | None]
     ) -> None:
         self.work, self.schemas, self._decide = work, tuple(schemas), decide
+        self.unfolds = True
         self._proved: dict[Hashable, Theorem] = {}
         self._failed: dict[Hashable, int] = {}
         self._open: set[Hashable] = set()
@@ -70,7 +71,13 @@ class Scope:
 
     def knowing(self, schemas: Iterable[Schema]) -> Scope:
         scope = Scope(self.work, (*self.schemas, *schemas), self._decide)
-        scope._proved = dict(self._proved)
+        scope._proved, scope.unfolds = dict(self._proved), self.unfolds
+        return scope
+
+    def without_recursions(self) -> Scope:
+        """The same scope, but each stage of a process is a letter of its own."""
+        scope = self.keep("without recursions", lambda: self.knowing([]))
+        scope.unfolds = False
         return scope
 
     def assuming(self, facts: Sequence[Fact], rule: str = "assumption") -> Scope:

@@ -122,15 +122,15 @@ class Search:
                 map(direct.prove, [clause.fact], [0 if bare else effort]),
                 inductions(prepared, clause, effort),
                 map(direct.prove, [clause.fact], [effort]),
-                strengthened(prepared, clause) if effort == 1 else (),
+                strengthened(prepared, clause, effort),
             )
             if theorem := next(filter(None, attempts), None):
                 return theorem
         return None
 
-    def contradiction(self, names: frozenset[str]) -> Proof | Failure:
+    def contradiction(self, names: frozenset[str], terms: Sequence[Term]) -> Proof | Failure:
         hypotheses = [h for h in self.theory.hypotheses if h.name in names]
-        theorem = refute_hypotheses(self._scope(names, [X for h in hypotheses for X in h.terms]))
+        theorem = refute_hypotheses(self._scope(names, [*terms, *(X for h in hypotheses for X in h.terms)]))
         if not theorem:
             return Failure("no contradiction was found")
         return finish(self.work, Statement("contradiction", (Clause(theorem.fact),)), [theorem])

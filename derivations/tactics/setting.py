@@ -58,7 +58,8 @@ class Setting:
         oriented = [b for a in self.letters for b in dict.fromkeys((a, letters[a].flip))]
         return [a for a in oriented if letters[a].degree == 1 and letters[a].cols == 1]
 
-    def new_ideal(self, extra: Sequence[Theorem] = ()) -> Ideal:
+    def new_ideal(self, extra: Sequence[Theorem] = (), fractions: bool = True) -> Ideal:
+        """A basis of the equations here and the extra ones; without `fractions`, 1/s is a letter like any other."""
         work, equations = self.work, self.known["=="]
         ideal = Ideal(work, elimination_weights(work, equations, self._roots))
         for theorem in self.known[">="]:
@@ -67,6 +68,8 @@ class Setting:
         for theorem in sorted(equations, key=lambda t: len(work.letters(body(t)))):
             ideal.add(theorem)
         for X, theorem in self.inverses.items():
+            if X.is_scalar and not fractions:
+                continue
             left, right = (
                 work.note(work.about(name, theorem), "inverse") for name in ("left_inverse", "right_inverse")
             )
@@ -104,7 +107,8 @@ class Setting:
         """What a letter's own kind says of it."""
         work, X = self.work, self.work.source(a)
         if X is None or X.op == "symbol":
-            yield from filter(None, [work.remember(("recursion", a), lambda: recursion(work, a))])
+            if self.scope.unfolds and (step := work.remember(("recursion", a), lambda: recursion(work, a))):
+                yield step
         elif X.op == "inv":
             self._invert(X.args[0], self.scope.prove(invertible(X.args[0])))
         elif X.op == "pinv":

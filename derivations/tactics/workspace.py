@@ -193,7 +193,9 @@ class Workspace:
         factors = [number(abs(c))] if abs(c) != 1 else []
         for loop in dict.fromkeys(loops):
             X, count = self.loop_term(loop), loops.count(loop)
-            factors.append(X if count == 1 else power(X, count))
+            # The kernel reads the square of a vector's norm as x'x, which is another monomial.
+            is_length = X.op == "norm" and ONE in (X.args[0].rows, X.args[0].cols)
+            factors += [X] * count if count == 1 or is_length else [power(X, count)]
         if word or rows != 1 or not factors:
             factors.append(self.word_term(word) if word else unit(rows))
         product = reduce(Term.__mul__, factors)

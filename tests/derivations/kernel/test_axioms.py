@@ -1,0 +1,95 @@
+"""Each axiom, on random exact instances that meet its premises."""
+
+import inspect
+from itertools import product
+
+import pytest
+from exact_checks import truth
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lqproof.derivations.kernel import terms as t
+from lqproof.derivations.kernel.axioms import AXIOMS, below, equal, invertible, null, pd, psd
+from lqproof.derivations.language import parse
+from lqproof.verify.counterexamples.evaluation import Evaluator
+from lqproof.verify.counterexamples.instance import Instance
+
+FILE = parse(
+    """
+    matrix U, Z : n x n
+    matrix V : n x m
+    scalar s
+    noise w : n x 1
+    """
+    + "".join(
+        f"derive {X}\n"
+        for X in """U; U'; Z; U + U'; U'*U; -U'*U; Z'*Z; U'*U + Z'*Z; U'*U + I; inv(U'*U + I); 0*U; U^0; V; V'; V*V'; V'*V
+        ; pinv(V); U^0 - V*pinv(V); norm(U)*U^0; s; -s; s^2; s^2 + 1; 1/(s^2 + 1); 0*s; 3; k + 1; trace(U'*U); trace(U'*U) + 1
+        ; w; U*w; w*w'; w'*w; w - w; [V, U]""".split(";")
+    ).replace("\n        \n", "\n")
+)
+POOL = [item.term for item in FILE.derives] + [t.stage_value(t.Stage(1, (("k", 2),)))]
+
+
+@st.composite
+def evaluators(draw):
+    n, m = draw(st.integers(1, 3)), draw(st.integers(1, 3))
+
+    def matrix(rows, cols):
+        return [[draw(st.integers(-2, 2)) for _ in range(cols)] for _ in range(rows)]
+
+    values = {"U": matrix(n, n), "Z": matrix(n, n), "V": matrix(n, m), "s": draw(st.integers(-3, 3))}
+    return Evaluator(FILE.theory, Instance.of({"n": n, "m": m}, values))
+
+
+def applications(axiom):
+    for terms in product(POOL, repeat=len(inspect.signature(axiom).parameters)):
+        try:
+            yield axiom(*terms)
+        except t.KernelError:
+            continue
+
+
+def conclusions(axiom):
+    """The truth of the conclusion, wherever the premises hold."""
+    found, cases = [], list(applications(axiom))
+
+    @settings(max_examples=8)
+    @given(evaluators(), st.randoms(use_true_random=True))
+    def sample(evaluator, random):
+        known, hits = {}, 0
+        for *premises, conclusion in random.sample(cases, min(len(cases), 1500)):
+            for fact in premises:
+                if not known.setdefault(
+                    fact, known[fact] if fact in known else truth(evaluator, fact, {"k": 1})
+                ):
+                    break
+            else:
+                found.append(truth(evaluator, conclusion, {"k": 1}))
+                if (hits := hits + 1) == 40:
+                    return
+
+    sample()
+    return found
+
+
+@pytest.mark.parametrize("name", AXIOMS)
+def test_the_conclusion_holds_where_the_premises_do(name):
+    found = conclusions(AXIOMS[name])
+    assert False not in found
+    assert found.count(True) >= 5
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        lambda P, Q: (psd(P), psd(Q), psd(P @ Q)),
+        lambda P, X: (pd(P), pd(X.T @ P @ X)),
+        lambda P: (psd(P), invertible(P)),
+        lambda X: (equal(t.pinv(X) @ X, t.identity(X.cols)),),
+        lambda X: (null(t.expect(X)), null(X)),
+        lambda X, Y: (below(t.norm(X) * t.norm(Y), t.norm(X @ Y)),),
+    ],
+)
+def test_a_false_axiom_would_be_noticed(wrong):
+    assert False in conclusions(wrong)
