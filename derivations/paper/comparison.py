@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ..kernel.axioms import equal
-from ..kernel.statements import Clause, Fact, Statement
+from ..kernel.statements import Clause, Fact, Statement, Theory
 from ..kernel.terms import Term
 from ..language import ClaimFile, parse
 from ..tactics import Proof, Prover, Step
@@ -26,6 +26,7 @@ class Derivation:
     printed: Fact
     agrees: bool
     steps: tuple[Step, ...]
+    theory: Theory
 
 
 class _Page:
@@ -64,9 +65,8 @@ class _Page:
 
         derived = equal(printed.fact.left, value)
         proof, agreement = prove(derived), prove(equal(value, printed.fact.right))
-        return Derivation(
-            name, title, place, derived, printed.fact, bool(agreement), proof.steps if proof else ()
-        )
+        steps = proof.steps if proof else ()
+        return Derivation(name, title, place, derived, printed.fact, bool(agreement), steps, self.file.theory)
 
 
 def derivations(texts: Mapping[str, str] | None = None) -> tuple[Derivation, ...]:
@@ -103,6 +103,12 @@ def _riccati(file: ClaimFile) -> Iterator[Derivation]:
     page, step = _Page(file), riccati_step(file)
     x, u = (file.theory.names[name].symbol() for name in "xu")
     yield page.compare(
-        "gradient", "Riccati step: the gains", "Section 2", 2 * (step["G"] @ u + step["F"] @ x)
+        "nash.riccati", "Riccati step: the gains", "Section 2", 2 * (step["G"] @ u + step["F"] @ x)
     )
-    yield page.compare("value", "Riccati step: the value", "Section 2", 2 * (step["P"] @ x))
+    yield page.compare(
+        "nash.riccati",
+        "Riccati step: the value",
+        "Section 2",
+        2 * (step["P"] @ x),
+        page.clause("nash.riccati", 1),
+    )

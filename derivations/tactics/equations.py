@@ -22,7 +22,7 @@ def prove_equation(setting: Setting, X: Term, effort: int) -> Theorem | None:
     found = found or ideal.prove(X, COMPLETION[effort])
     if found or not effort:
         return found
-    if extra := [*_ranges(setting), *_vanishing(setting), *_one_sided(setting), *setting.definite()]:
+    if extra := [*_ranges(setting), *_vanishing(setting), *_unwritten_inverses(setting), *setting.definite()]:
         ideal = setting.new_ideal(extra)
         found = ideal.prove(X, COMPLETION[effort])
     return (
@@ -135,14 +135,15 @@ def _vanishing(setting: Setting) -> Iterator[Theorem]:
             yield from annihilate(work, sign, Z, theorem)
 
 
-def _one_sided(setting: Setting) -> Iterator[Theorem]:
-    """A square matrix that the hypotheses give an inverse on one side has it on the other."""
+def _unwritten_inverses(setting: Setting) -> Iterator[Theorem]:
+    """Of square matrices that have a pseudoinverse, or that the hypotheses give an inverse on one side."""
     work = setting.work
-    for rule in setting.ideal.rules:
-        for a in dict.fromkeys(rule.lead[1][-1:]) if UNIT in rule.polynomial else ():
-            X = work.letter_term(a)
-            if X.rows == X.cols and work.is_plain(a) and (proof := setting.scope.prove(invertible(X))):
-                yield from (work.about(name, proof) for name in ("left_inverse", "right_inverse"))
+    ends = [a for rule in setting.ideal.rules if UNIT in rule.polynomial for a in rule.lead[1][-1:]]
+    candidates = [work.letter_term(a) for a in ends if work.is_plain(a)]
+    candidates += [Y.args[0] for Y in setting.atoms("pinv") if all(map(work.source, work.letters(Y.args[0])))]
+    for X in dict.fromkeys(candidates):
+        if X.rows == X.cols and (proof := setting.scope.prove(invertible(X))):
+            yield from (work.about(name, proof) for name in ("left_inverse", "right_inverse"))
 
 
 def _by_trace(setting: Setting, ideal: Ideal, X: Term) -> Theorem | None:

@@ -96,12 +96,11 @@ def inductions(scope: Scope, clause: Clause, effort: int) -> Iterator[Theorem | 
         yield induct(scope, plan, [clause.fact], [], effort).get(clause.fact)
 
 
-def strengthened(scope: Scope, clause: Clause, effort: int) -> Iterator[Theorem | None]:
-    """Tries the clause together with itself at the next stages, and with guesses at how the signals relate."""
+def strengthened(scope: Scope, clause: Clause) -> Iterator[Theorem | None]:
+    """Tries the clause together with guesses at how the signals relate, and with itself at the next stages."""
     (scope, plans), goal = _plans(scope, clause), clause.fact
-    worth_it = effort == 1 or (effort == 0 and goal.relation == "==")
-    for plan in (plan for plan in plans if worth_it and not plan.limit):
+    for effort, plan in ((effort, plan) for effort in (0, 1) for plan in plans if not plan.limit):
         later = [goal.substitute({plan.variable: Stage.of(plan.variable) + n}) for n in (1, 2)]
-        joint = list(joint_invariants(scope)) if plan.variable == "k" else []
-        for guesses in filter(None, (later[:1], later, joint)):
+        joint = list(joint_invariants(scope, clause.terms)) if plan.variable == "k" else []
+        for guesses in filter(None, (later[:1], joint, later)):
             yield induct(scope, plan, [goal], guesses, effort).get(goal)

@@ -54,21 +54,22 @@ def _power_laws(scope: Scope, b: Term, matrices: Iterable[Term]) -> Iterator[Fac
             yield equal(X, reduce(Term.__mul__, (power(factor, "k") for factor in factors), one))
 
 
-def joint_invariants(scope: Scope) -> Iterator[Fact]:
-    """How the theory's random signals might relate: uncorrelated, or with moments that a plain sequence tracks."""
-    work = scope.work
-    staged = [
-        d.symbol() for d in work.kernel.theory.declarations if d.staged and d.kind in ("process", "let")
-    ]
+def joint_invariants(scope: Scope, terms: Sequence[Term]) -> Iterator[Fact]:
+    """How the signals behind the terms might relate: uncorrelated, or with moments that a plain sequence tracks."""
+    work, theory = scope.work, scope.work.kernel.theory
+
+    def processes_of(terms: Sequence[Term]) -> set[str]:
+        return {d.name for d in theory.reach(terms) if d.kind == "process" and work.model.degree(d.symbol())}
+
+    staged = [d.symbol() for d in theory.declarations if d.staged and d.kind in ("process", "let")]
+    staged = [X for X in staged if processes_of([X]) <= processes_of(terms)]
     signals = [x for x in staged if work.model.degree(x) == 1 and x.cols == ONE][:6]
-    sequences = [
-        X for X in staged if work.model.degree(X) == 0 and work.kernel.theory.names[X.name].kind == "process"
-    ]
+    sequences = [X for X in staged if work.model.degree(X) == 0 and theory.names[X.name].kind == "process"]
     moments = [expect(x) for x in signals] + [
         expect(x @ y.T) for x, y in combinations_with_replacement(signals, 2)
     ]
     for M in moments:
         yield null(M)
         yield from (equal(M, X) for X in sequences if (X.rows, X.cols) == (M.rows, M.cols))
-    processes = [x for x in signals if work.kernel.theory.names[x.name].kind == "process"]
+    processes = [x for x in signals if theory.names[x.name].kind == "process"]
     yield from (equal(x, y - z) for x, y, z in permutations(processes, 3) if x.rows == y.rows == z.rows)

@@ -122,7 +122,7 @@ class Search:
                 map(direct.prove, [clause.fact], [0 if bare else effort]),
                 inductions(prepared, clause, effort),
                 map(direct.prove, [clause.fact], [effort]),
-                strengthened(prepared, clause, effort),
+                strengthened(prepared, clause) if effort == 1 else (),
             )
             if theorem := next(filter(None, attempts), None):
                 return theorem

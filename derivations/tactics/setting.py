@@ -114,8 +114,6 @@ class Setting:
         elif X.op == "pinv":
             for i in "1234":
                 yield work.note(work.axiom(f"penrose_{i}", X.args), "Penrose equation")
-            if self.width and X.rows == X.cols:
-                self._invert(X.args[0], self.scope.prove(invertible(X.args[0])))
         elif X.op == "sqrt" and (sign := self.scope.prove(psd(X.args[0]))):
             self._roots[a] = 1
             yield work.note(work.about("root_square", sign), "square root")
