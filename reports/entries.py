@@ -132,9 +132,9 @@ def derivation_entry(derivation: Derivation, number: int, notation: Notation) ->
 
 
 def _result(result: Result) -> Iterator[Block]:
-    yield Field("Derived", (Display(result.formula),))
+    yield Field("Derived", tuple(_clauses(result.formula)))
     if result.printed or result.agrees is not None:
-        blocks: list[Block] = [Display(result.printed)] if result.printed else []
+        blocks: list[Block] = [*_clauses(result.printed)] if result.printed else []
         if result.agrees is not None:
             differ: Prose = (Strong(("The derived and the printed formula differ.",)),)
             blocks.append(

@@ -66,7 +66,7 @@ def draw_panels(panels: tuple[Panel, ...], kind: Kind, inline_id: str = "", lege
         for i, panel in enumerate(panels):
             # Fixed margins take half the time of a fitted layout, which draws everything twice.
             x, y = i % columns * width + 0.72, (rows - 1 - i // columns) * height + 0.46 + legend_inches
-            box = (x, y, width - 0.84, PANEL_INCHES[1] - 0.82)
+            box = (x, y, width - 0.84, PANEL_INCHES[1] - (0.82 if panel.title else 0.64))
             left, bottom, across, up = (
                 v / size for v, size in zip(box, [*canvas.get_size_inches()] * 2, strict=True)
             )
@@ -108,7 +108,7 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
             _label_powers(axis)
         else:
             whole = axis is axes.xaxis and all(x.is_integer() for x in xs)
-            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
+            axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=whole))
     axes.set_title(
         textwrap.fill(_label(panel.title, 80), 42), y=1, pad=12 if len(_label(panel.title, 80)) <= 42 else 3
     )
@@ -120,7 +120,7 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
             shown[: len(labels)],
             labels,
             loc="upper center",
-            bbox_to_anchor=(0.39, -0.2),
+            bbox_to_anchor=(0.39, -0.2 if panel.title else -0.18),
             ncols=_legend_columns(labels),
             frameon=False,
             columnspacing=1,
