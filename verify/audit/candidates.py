@@ -8,7 +8,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -50,8 +50,9 @@ def scalar_games(rhos: Sequence[str] = ("0", "1/2")) -> Iterator[Candidate]:
 
 
 def pathwise_games() -> Iterator[Candidate]:
-    """At rho = 3/5 sigma_w is rational, and so is a single run of the game."""
-    return scalar_games(["3/5"])
+    """With one draw of the noise. At rho = 3/5 sigma_w is rational, and so is that run of the game."""
+    for candidate in scalar_games(["3/5"]):
+        yield replace(candidate, instance=candidate.instance.with_value("w", [schedule([1])]))
 
 
 def planar_games() -> Iterator[Candidate]:
@@ -109,7 +110,8 @@ def played(game: Game, random: np.random.Generator | None = None) -> Candidate:
         return _staged(_integers(random, N, rows, cols) if random else np.zeros((1, rows, cols), object))
 
     values: dict[str, Any] = {name: game.at(name).tolist() for name in game.entries}
-    values |= {"rho": game.rho, "rho_b": (1 + game.rho) / 2, "sigma0": game.sigma0, "w": [[1]] * m2}
+    values |= {"rho": game.rho, "rho_b": (1 + game.rho) / 2, "sigma0": game.sigma0}
+    values |= {"w": free(m2, 1)} if random else {}
     values |= {"A_cl": _staged(nash.A_cl), "L": free(m1, m2), "v1": free(m1, 1), "v2": free(m2, 1)}
     for i, (K, P) in enumerate(zip(nash.K, nash.P, strict=True), 1):
         values |= {f"K{i}": _staged(K), f"P{i}": _staged(P), f"F{i}": K[0].tolist()}

@@ -66,7 +66,7 @@ def refutation_entry(found: Refutation, witness_entry: Entry) -> Entry:
     writer = _WRITERS.get(found.witness.statement.name)
     entry = writer(found) if writer else {}
     if (game := found.game) is None:
-        note = "A sequence of matrices only: it is not the closed loop of a game."
+        note = "A sequence of matrices only: it does not come from a game."
     else:
         data = (f"{key} = {_written(game.at(key).astype(str).tolist())}" for key in game.entries)
         note = f"A real game with its exact Nash gains: N = {game.N}, {', '.join(data)}."
@@ -102,7 +102,7 @@ def _sigma(found: Refutation) -> Entry:
         f"and the bound is {right}. The remedy is to require c = 1, or to put c² into the constant."
     )
     if (largest := norms(found.ours.values.A_cl).max()) < 1:
-        finding += f" In the paper's own game c = 1 serves, since no norm exceeds {number(largest, 3)}."
+        finding += f" In the paper's own game c = 1 serves, since the largest norm is {number(largest, 3)}."
     return {"finding": finding}
 
 
@@ -117,8 +117,9 @@ def _growth(found: Refutation, quantity: str, values: Array, ball: Callable[[Enc
         else "does not fall along the grid"
     )
     return (
-        f"In {found.described}, it falls from {left} to {right} as ρ goes from {found.given('rho')} to "
-        f"{found.given('rho_b')}. On the paper's own game {quantity} {on_the_example}."
+        f"In {found.described}, at σ₀ = {found.given('sigma0')}, it falls from {left} to {right} as ρ goes "
+        f"from {found.given('rho')} to {found.given('rho_b')}. "
+        f"On the paper's own game {quantity} {on_the_example}."
     )
 
 

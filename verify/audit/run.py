@@ -28,6 +28,10 @@ PAPER = "Predictive Compensation in Finite-Horizon LQ Games under Gauss–Markov
 DERIVATIONS = "derivations"
 """Selects the derived formulas, as if they were a group of claims."""
 _PACKAGES = ("lqproof", "python-flint", "numpy", "scipy", "sympy", "mpmath")
+_PRECISION = (
+    f"Counterexamples and random games: {PRECISION}. The oracle, and costs on the paper's grid: balls. "
+    "Figures, other tables and Monte Carlo: float64."
+)
 Report = Callable[[str, float], object]
 """Hears what is being done, and the share of the whole work that is finished."""
 
@@ -74,34 +78,28 @@ def audit(
 ) -> Audit:
     ours, clock = Experiments(settings.seed, executor), [time.monotonic()]
     deriving = executor.submit(derivations).result if executor and chosen.derive else derivations
-    outcomes, start = {}, 0.0
-    if ids := [item.id for item in chosen.items if item in THEOREMS]:
-        start = 0.65
-        outcomes = decide(
-            ids, settings, executor, lambda name, share: report(f"Checking {name}", start * share)
-        )
+    ids = [item.id for item in chosen.items if item in THEOREMS]
+    outcomes = (
+        decide(ids, settings, executor, lambda id, share: report(f"Checking {id}", 0.6 * share))
+        if ids
+        else {}
+    )
     clock.append(time.monotonic())
 
-    results = {item.id: JUDGES[item.id](ours) for item in chosen.items if item in EXAMPLE}
-    results |= {id: _theorem_entry(outcomes[id], ours) for id in ids}
-    if chosen.game is not None:
-        results[GAME[0].id] = own_game.effect_entry(
-            chosen.game,
-            lambda done, total: report("Evaluating the game", start + (0.7 - start) * done / total),
-        )
+    def evaluating(done: int, total: int) -> None:
+        if time.monotonic() > clock[1] + 1:
+            report("Evaluating the game", 0.6 + 0.1 * done / total if ids else 0.7 * done / total)
+
+    results = {id: _theorem_entry(outcomes[id], ours) for id in ids}
+    results |= {item.id: JUDGES[item.id](ours) for item in chosen.items if item in EXAMPLE}
+    results |= {GAME[0].id: own_game.effect_entry(chosen.game, evaluating)} if chosen.game else {}
     report("Checking against the oracle and Monte Carlo", 0.7)
-    quantities = {quantity for item in chosen.items for quantity in item.quantities}
-    checked = cross_checks(chosen.game or ours.game, quantities, settings.seed, executor)
-    claims = []
-    for item in chosen.items:
-        checks = [check.entry for check in checked if check.quantity in item.quantities]
-        result = results.get(item.id) or own_game.agreement_entry(chosen.game or ours.game, item, checks)
-        claims.append(_entry(item, result, checks))
+    claims, figures = _cross_checked(chosen, results, ours), _figures(chosen, ours)
     lemmas = _lemmas(claims, outcomes)
-    figures = _figures(chosen, ours)
     clock.append(time.monotonic())
 
-    report("Deriving the formulas" if chosen.derive else "Writing certificates", 0.8)
+    if chosen.derive:
+        report("Deriving the formulas", 0.8)
     derived = [_derivation_entry(derivation) for derivation in deriving()] if chosen.derive else []
     certificates = {}
     for entry in (*claims, *lemmas):
@@ -110,10 +108,6 @@ def audit(
             certificates[entry["certificate"]] = certificate_text(document)
     clock.append(time.monotonic())
 
-    precision = (
-        f"Proofs and counterexamples: {PRECISION}. Costs on the paper's grid and the oracle: balls. "
-        "Figures, other tables and Monte Carlo: float64."
-    )
     record = {
         "format": "lqproof.results/1",
         **_heading(chosen),
@@ -122,7 +116,7 @@ def audit(
         "lemmas": lemmas,
         "derivations": derived,
         "figures": figures,
-        "reproduce": reproduce(command, settings.seed, _PACKAGES) | {"precision": precision},
+        "reproduce": reproduce(command, settings.seed, _PACKAGES) | {"precision": _PRECISION},
         "timings": {
             name: round(clock[i + 1] - clock[i], 3)
             for i, name in enumerate(("claims", "numbers", "formulas"))
@@ -136,6 +130,19 @@ def _theorem_entry(outcome: Outcome, ours: Experiments) -> Entry:
     if entry["verdict"] == "refuted" and witness and outcome.origin:
         entry |= refutation_entry(Refutation(witness, outcome.origin.game, ours), entry["witness"])
     return entry
+
+
+def _cross_checked(chosen: Plan, results: Mapping[str, Entry], ours: Experiments) -> list[Entry]:
+    """The entry of each claim. One that has no result yet is decided by its cross-checks."""
+    game, claims = chosen.game or ours.game, []
+    quantities = {quantity for item in chosen.items for quantity in item.quantities}
+    checked = cross_checks(game, quantities, ours.seed, ours.executor)
+    for item in chosen.items:
+        checks = [check.entry for check in checked if check.quantity in item.quantities]
+        claims.append(
+            _entry(item, results.get(item.id) or own_game.agreement_entry(game, item, checks), checks)
+        )
+    return claims
 
 
 def _entry(item: Item, result: Entry, checks: Sequence[Entry]) -> Entry:
@@ -172,7 +179,11 @@ def _derivation_entry(derivation: Derivation) -> Entry:
     steps = [{"rule": s.rule, "note": s.note, "formula": formula(s.fact)} for s in derivation.steps]
     result = {"formula": formula(derivation.derived), "source": show(derivation.derived)}
     result |= {"printed": formula(derivation.printed), "agrees": derivation.agrees, "steps": steps}
-    return {"id": derivation.name, "title": derivation.title, "place": derivation.place, "results": [result]}
+    sides = [side for fact in (derivation.derived, derivation.printed) for side in (fact.left, fact.right)]
+    reached = set(derivation.theory.reach(sides))
+    definitions = [formula(d) for d in derivation.theory.declarations if d in reached and d.body is not None]
+    entry = {"id": derivation.name, "title": derivation.title, "place": derivation.place}
+    return entry | {"definitions": definitions, "results": [result]}
 
 
 def _heading(chosen: Plan) -> Entry:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,7 +28,7 @@ STYLES = {
     "tested": "yellow",
     "open": "yellow",
 }
-_INDENT = 2
+_INDENT, _NO_BREAK = 2, "\N{NO-BREAK SPACE}"
 
 
 def print_list(claims: Sequence[Entry]) -> None:
@@ -86,12 +88,13 @@ def _claim(claim: Entry, detailed: bool) -> None:
 def _details(claim: Entry) -> Iterator[str]:
     if "statement" in claim:
         yield f"Statement: {plain(claim['statement'])}"
+        yield from (f"  where {plain(definition)}" for definition in claim["definitions"])
         yield from (f"  given {plain(hypothesis)}" for hypothesis in claim["hypotheses"])
     if claim.get("lemmas"):
         yield f"Uses: {', '.join(claim['lemmas'])}"
     yield from _steps(claim.get("steps", ()))
     if witness := claim.get("witness"):
-        yield f"Witness: {witness['note']}"
+        yield from _wrapped(f"Witness: {witness['note']}", _INDENT)
         yield from (f"  {line}" for line in witness["numpy"].splitlines())
         yield from (
             f"  {side['label']}: {' '.join(map(' '.join, side['value']))}" for side in witness["sides"]
@@ -100,8 +103,9 @@ def _details(claim: Entry) -> Iterator[str]:
         yield from aligned([["", "published", "computed"], *rows], labelled=True)
     for table in claim.get("tables", ()):
         yield from ["", f"{table['title']}:", *aligned([table["columns"], *table["rows"]], labelled=True)]
-    for check in claim["checks"]:
-        yield f"{'ok' if check['passed'] else 'FAILED'}: {check['name']}. {check['detail']}"
+    for (passed, detail), alike in groupby(claim["checks"], lambda check: (check["passed"], check["detail"])):
+        yield f"{'ok' if passed else 'FAILED'}: {'; '.join(check['name'] for check in alike)}"
+        yield f"  {detail}"
 
 
 def _steps(steps: Iterable[Entry]) -> Iterator[str]:
@@ -125,8 +129,14 @@ def _heading(word: str, text: str) -> None:
 
 
 def _paragraph(text: str, indent: int = _INDENT) -> None:
-    lines = textwrap.wrap(printable(text), min(console().width, 110) - indent, break_on_hyphens=False)
-    _verbatim(lines, indent)
+    _verbatim(_wrapped(text, indent), indent)
+
+
+def _wrapped(text: str, indent: int) -> list[str]:
+    """Lines that break neither inside a matrix nor at an equals sign."""
+    joined = re.sub(r"\[[^]]*]| [=≈] ", lambda part: part[0].replace(" ", _NO_BREAK), printable(text))
+    lines = textwrap.wrap(joined, max(min(console().width, 110) - indent, 20), break_on_hyphens=False)
+    return [line.replace(_NO_BREAK, " ") for line in lines]
 
 
 def _verbatim(lines: Iterable[str], indent: int = 0) -> None:
