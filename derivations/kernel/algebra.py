@@ -9,17 +9,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-
-from gmpy2 import mpq
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from .model import WILD, Model
 from .terms import Dim, KernelError, Term, block_rows, require
 
+if TYPE_CHECKING:  # gmpy2 has no type information; its rationals act like Python's, and are much faster
+    from fractions import Fraction as Rational
+else:
+    from gmpy2 import mpq as Rational
+
 Word = tuple[int, ...]
 Monomial = tuple[tuple[Word, ...], Word]
-Polynomial = dict[Monomial, mpq]
+Polynomial = dict[Monomial, Rational]
 UNIT: Monomial = ((), ())
-UNITY = mpq(1)
+UNITY = Rational(1)
 LARGEST_PRODUCT = 200_000
 LONGEST_MONOMIAL = 2_000
 
@@ -42,7 +47,7 @@ class Form:
     cols: Dim
     blocks: list[list[Polynomial]]
 
-    @property
+    @cached_property
     def key(self) -> Hashable:
         return self.rows, self.cols, tuple(frozenset(p.items()) for row in self.blocks for p in row)
 
@@ -51,7 +56,7 @@ class Form:
         return not any(map(any, self.blocks))
 
 
-def collect(terms: Iterable[tuple[Monomial, mpq]]) -> Polynomial:
+def collect(terms: Iterable[tuple[Monomial, Rational]]) -> Polynomial:
     result: Polynomial = {}
     for monomial, c in terms:
         result[monomial] = result[monomial] + c if monomial in result else c
@@ -93,9 +98,9 @@ class Algebra:
             case "zero", _:
                 return build(lambda i, j: {})
             case "identity", _:
-                return build(lambda i, j: {UNIT: mpq(1)} if i == j else {})
+                return build(lambda i, j: {UNIT: Rational(1)} if i == j else {})
             case "number", _:
-                return build(lambda i, j: collect([(UNIT, mpq(term.data))]))
+                return build(lambda i, j: collect([(UNIT, Rational(term.data))]))
             case "add", _:
                 require(all((X.rows, X.cols) == (rows, cols) for X in parts), "the blocks do not line up")
                 return build(lambda i, j: total(X.blocks[i][j] for X in parts))
@@ -175,7 +180,7 @@ class Algebra:
         require(len(loops) + len(word) <= LONGEST_MONOMIAL, "a product is too long")
         return tuple(sorted(loops)), tuple(rest)
 
-    def word(self, word: Word, loops: tuple[Word, ...] = (), c: mpq = UNITY) -> Polynomial:
+    def word(self, word: Word, loops: tuple[Word, ...] = (), c: Rational = UNITY) -> Polynomial:
         return {self.monomial(loops, word): c}
 
     def multiply(self, p: Polynomial, q: Polynomial) -> Polynomial:
@@ -191,7 +196,7 @@ class Algebra:
     def trace(self, p: Polynomial, size: int | str) -> Polynomial:
         """The trace of a block that is `size` x `size`."""
         if isinstance(size, int):
-            of_identity = collect([(UNIT, mpq(size))])
+            of_identity = collect([(UNIT, Rational(size))])
         else:
             source = Term("trace", (Term("identity", (), ((size,), (size,))),))
             of_identity = self.word((self._letter(("size", size), (source, 0, 0), 1, 1, 0),))
@@ -200,7 +205,7 @@ class Algebra:
             [*closed.items(), *self.multiply({m: c for m, c in p.items() if not m[1]}, of_identity).items()]
         )
 
-    def _expect(self, monomial: Monomial, c: mpq) -> Polynomial:
+    def _expect(self, monomial: Monomial, c: Rational) -> Polynomial:
         """Brings the random letters, two at most, into one word, and replaces them by their moment."""
         letters, (loops, word) = self.letters, monomial
         degree = sum(letters[a].degree for w in (*loops, word) for a in w)
@@ -225,7 +230,9 @@ class Algebra:
             )
 
         def mean(ways: list[Polynomial]) -> Polynomial:
-            """Of ways that are equally good, none is preferred: the form does not depend on the letters' numbers."""
+            """Of ways that are equally good, none is preferred: the form does not depend on the
+            letters' numbers.
+            """
             return collect((m, c / len(ways)) for p in ways for m, c in p.items())
 
         fixed = tuple(loop for loop in loops if not places(loop))
@@ -265,13 +272,7 @@ class Algebra:
                         covariance.rows == covariance.cols == self.split(X.rows), "the blocks do not line up"
                     )
                     return covariance.blocks[i][j]
-        least = min(core, self.flip(core))
-        letter = self._letter(
-            least,
-            least,
-            self.letters[least[0]].rows,
-            self.letters[least[-1]].cols,
-            0,
-            core == self.flip(core),
-        )
+        least: Word = min(core, self.flip(core))
+        first, last = (a, b) if least == core else (self.letters[b.flip], self.letters[a.flip])
+        letter = self._letter(least, least, first.rows, last.cols, 0, core == self.flip(core))
         return self.word((letter if least == core else self.letters[letter].flip,))

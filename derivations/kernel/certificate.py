@@ -18,7 +18,10 @@ _RECORDS = {cls.__name__.lower(): cls for cls in (Stage, Fact, Clause, Statement
 
 
 class Encoder:
-    """Turns terms, facts, statements and theories into JSON data. `terms` is the table that the data needs."""
+    """Turns terms, facts, statements and theories into JSON data.
+
+    `terms` is the table that the data needs.
+    """
 
     def __init__(self) -> None:
         self.terms: list[Any] = []

@@ -1,4 +1,6 @@
-"""What declarations imply: what abbreviations stand for, which noise a signal can depend on, what is defined."""
+"""What declarations imply: what abbreviations stand for, which noise a signal can depend on, what
+is defined.
+"""
 
 from __future__ import annotations
 
@@ -159,7 +161,10 @@ class Model:
         return Term("add", tuple(filter(None, found))) if any(found) else None
 
     def conditions(self, term: Term, given: tuple[Fact, ...] = ()) -> Iterator[Clause]:
-        """What must hold for the term's inverses and roots to exist, inner ones first. Processes are not entered."""
+        """What must hold for the term's inverses and roots to exist, inner ones first.
+
+        Processes are not entered.
+        """
         seen: set[tuple[Term, tuple[Fact, ...]]] = set()
 
         def visit(X: Term, given: tuple[Fact, ...]) -> Iterator[Clause]:
@@ -213,7 +218,10 @@ def selector(dims: list[Dim], i: int) -> Term:
 
 
 def _leads(theory: Theory) -> dict[str, dict[str, float]]:
-    """`lead[x][y]`: x at stage k rests on y only up to stage k + lead. A symbol with no stage is at stage 0."""
+    """`lead[x][y]`: x at stage k rests on y only up to stage k + lead.
+
+    A symbol with no stage is at stage 0.
+    """
     direct: dict[str, dict[str, float]] = {d.name: {} for d in theory.declarations}
     for d in theory.declarations:
         for start, term in enumerate(d.terms):

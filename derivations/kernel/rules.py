@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from .algebra import Algebra
@@ -47,8 +48,9 @@ class Kernel:
         self.theory = theory
         self.model = Model(theory, spend)
         self.algebra = Algebra(self.model, entrywise, spend)
+        self.key = cache(self._key)
 
-    def key(self, fact: Fact) -> Hashable:
+    def _key(self, fact: Fact) -> Hashable:
         """Facts with the same key say the same."""
         relation, X = sides(fact)
         return relation, self.algebra.form(X).key
@@ -133,7 +135,10 @@ class Kernel:
         return self._make(null(total), premises, ("combine", tuple(cofactors)))
 
     def rewrite(self, premises: Sequence[Theorem], fact: Fact) -> Theorem:
-        """From `X relation 0` and Y - X = 0, `Y relation 0`. Where X and Y expand alike, the first will do."""
+        """From `X relation 0` and Y - X = 0, `Y relation 0`.
+
+        Where X and Y expand alike, the first will do.
+        """
         relation, Y = sides(fact)
         X = sides(premises[0].fact)[1]
         self._match(premises, [fact] if len(premises) == 1 else [relate(X, relation), null(Y - X)])
@@ -159,10 +164,10 @@ class Kernel:
     ) -> Theorem:
         """Goal i, by induction on k for all the goals together. The premises are the bases, then the steps.
 
-        Forwards, from 0 and from k to k + 1; backwards, from `limit` and from k + 1 to k. With a limit, a step
-        may assume k < limit, and the result assumes k <= limit. A step may assume the goals at the stage it
-        comes from, with their other variables replaced as in `instances`. No other assumption may have a
-        stage variable.
+        Forwards, from 0 and from k to k + 1; backwards, from `limit` and from k + 1 to k. With a limit, a
+        step may assume k < limit, and the result assumes k <= limit. A step may assume the goals at the
+        stage it comes from, with their other variables replaced as in `instances`. No other assumption may
+        have a stage variable.
         """
         require(self._free([k]) and not self._free(limit.variables if limit else ()), "a limit must be fixed")
         require(

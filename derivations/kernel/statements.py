@@ -25,8 +25,10 @@ class Fact:
 
     def __post_init__(self) -> None:
         require(self.relation in RELATIONS, f"{self.relation!r} is not a relation")
-        X = self.left - self.right
+        X, Y = self.left, self.right
+        require(same_size(X.rows, Y.rows) and same_size(X.cols, Y.cols), "the two sides differ in shape")
         require(self.relation in ("==", "!=") or same_size(X.rows, X.cols), "this relation needs a square")
+        require(isinstance(X, Term) and isinstance(Y, Term), "the two sides are terms")
 
     @property
     def variables(self) -> frozenset[str]:

@@ -27,10 +27,11 @@ def require(condition: object, message: str) -> None:
 
 
 def same_size(a: Dim, b: Dim) -> bool:
-    def size(dim: Dim) -> tuple[int, list[str]]:
-        return sum(d for d in dim if isinstance(d, int)), sorted(d for d in dim if isinstance(d, str))
+    return a == b or _size(a) == _size(b)
 
-    return a == b or size(a) == size(b)
+
+def _size(dim: Dim) -> tuple[int, list[str]]:
+    return sum(d for d in dim if isinstance(d, int)), sorted(d for d in dim if isinstance(d, str))
 
 
 @dataclass(frozen=True, order=True)

@@ -1,4 +1,6 @@
-"""The paper (Mojahed, Rabbani and Nazari, arXiv 2511.03744): its model, its statements, and what they give."""
+"""The paper (Mojahed, Rabbani and Nazari, arXiv 2511.03744): its model, its statements, and what
+they give.
+"""
 
 from .comparison import Derivation, derivations
 from .formulas import formulas

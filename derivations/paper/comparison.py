@@ -70,7 +70,10 @@ class _Page:
 
 
 def derivations(texts: Mapping[str, str] | None = None) -> tuple[Derivation, ...]:
-    """The formulas of the paper and of the repair. `texts` replaces chapters, to derive them for another model."""
+    """The formulas of the paper and of the repair.
+
+    `texts` replaces chapters, to derive them for another model.
+    """
     return (
         *_deviation(statements(["one_stage", "frozen"], texts)),
         *_riccati(parse(source("riccati"), "riccati")),

@@ -1,4 +1,7 @@
-"""Derives the paper's formulas from its model, for every dimension and stage. Nothing here states a result."""
+"""Derives the paper's formulas from its model, for every dimension and stage.
+
+Nothing here states a result.
+"""
 
 from __future__ import annotations
 

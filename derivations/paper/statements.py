@@ -32,7 +32,7 @@ CHAPTERS = MappingProxyType({
 
 
 def source(chapter: str) -> str:
-    return files(__package__).joinpath(f"{chapter}.lqp").read_text(encoding="utf-8")
+    return files(__package__ or __name__).joinpath(f"{chapter}.lqp").read_text(encoding="utf-8")
 
 
 def foundations(chapters: Iterable[str]) -> set[str]:

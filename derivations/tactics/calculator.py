@@ -1,4 +1,7 @@
-"""Computes with terms: expands them, and reads off their coefficients. What it returns is still to be proved."""
+"""Computes with terms: expands them, and reads off their coefficients.
+
+What it returns is still to be proved.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Guesses the closed form of a triangular system of recursions with scalar coefficients. SymPy does the fractions."""
+"""Guesses the closed form of a triangular system of recursions with scalar coefficients.
+
+SymPy does the fractions.
+"""
 
 from __future__ import annotations
 
@@ -9,9 +12,8 @@ from itertools import combinations
 from typing import Any
 
 import sympy
-from gmpy2 import mpq
 
-from ..kernel.algebra import Polynomial, Word
+from ..kernel.algebra import Polynomial, Rational, Word
 from ..kernel.axioms import equal, invertible, relate
 from ..kernel.statements import Clause, Fact
 from ..kernel.terms import Stage, Term, number, power, stage_value, zero
@@ -124,7 +126,7 @@ class _Solver:
             return {((), self._scalar(work.scalar(X.args[0]))): 1}
         size, result = work.algebra.letters[loop[0]].rows, defaultdict(int)
         for (word, base), p in reduce(self._times, map(self._letter, loop)).items():
-            result[(), base] += p * self._scalar(work.algebra.trace({((), word): mpq(1)}, size))
+            result[(), base] += p * self._scalar(work.algebra.trace({((), word): Rational(1)}, size))
         return result
 
     def solve(self, step: Fact, start: Fact) -> bool:
@@ -151,8 +153,8 @@ class _Solver:
         for (word, base), p in forcing.items():
             if base == 0 == rate:
                 return False
-            unknowns = sympy.symbols(f"c:{sympy.degree(p, k) + 1 if p != 0 else 1}")
-            guess = sum(c * k ** (i + (base == rate)) for i, c in enumerate(unknowns))
+            unknowns = sympy.symbols(f"c:{len(sympy.Poly(p, k).all_coeffs())}")
+            guess: Any = sum(c * k ** (i + (base == rate)) for i, c in enumerate(unknowns))
             equations = sympy.Poly(base * guess.subs(k, k + 1) - rate * guess - p, k).coeffs()
             particular = guess.subs(sympy.solve(equations, unknowns, dict=True, simplify=False)[0])
             solution[word, base] += particular
@@ -187,7 +189,7 @@ class _Solver:
 
     def _power(self, base: Any) -> Term:
         factors = [
-            factor.as_base_exp() if factor.is_Pow and factor.exp > 0 else (factor, 1)
+            factor.as_base_exp() if isinstance(factor, sympy.Pow) and factor.exp.is_positive else (factor, 1)
             for factor in sympy.Mul.make_args(base)
         ]
         return reduce(
@@ -198,7 +200,7 @@ class _Solver:
         if s.is_Symbol:
             return special.get(s) or self.work.loop_term(self._loops[s])
         if s.is_Rational:
-            return number(mpq(int(s.p), int(s.q)))
+            return number(Rational(int(s.p), int(s.q)))
         if s.is_Add:
             parts = sorted(s.as_ordered_terms(), key=lambda part: part.as_coeff_Mul()[0].is_negative)
             return total([self._term(part, special) for part in parts])
@@ -207,7 +209,7 @@ class _Solver:
         for factor in factors:  # 1 - x reads better than x - 1
             if factor[0].is_Add and factor[0].as_coeff_Add()[0] < 0:
                 factor[0], c = -factor[0], c * (-1) ** abs(factor[1])
-        above = [number(mpq(int(abs(c).p), int(c.q)))] * (abs(c) != 1)
+        above = [number(Rational(int(abs(c).p), int(c.q)))] * (abs(c) != 1)
         above += [
             self._term(b, special) if n == 1 else power(self._term(b, special), int(n))
             for b, n in factors

@@ -45,6 +45,12 @@ def _collapse(setting: Setting) -> Theorem | None:
     ideal, letters = setting.new_ideal(setting.definite()), setting.work.algebra.letters
     ideal.complete(8, COMPLETION[1])
     ideal.trace_rules()
+    work = setting.work
+    for theorem in (t for t in setting.known["=="] if body(t).rows == body(t).cols != (1,)):
+        ideal.add(work.about("trace", theorem))
+    for size in dict.fromkeys(letters[a].rows for a in setting.letters):  # a size is not 0
+        ideal.add(inverse_sign(work, work.trace(work.identity((size,))))[1])
+    ideal.complete(8, COMPLETION[0])
     for size in dict.fromkeys(
         (1, *(letters[a].rows for a in setting.letters), *(letters[a].cols for a in setting.letters))
     ):

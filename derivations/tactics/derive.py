@@ -1,4 +1,7 @@
-"""Finds what an expression equals: its recursions and closed form, or its simplest form. Proving comes after."""
+"""Finds what an expression equals: its recursions and closed form, or its simplest form.
+
+Proving comes after.
+"""
 
 from __future__ import annotations
 
@@ -58,7 +61,9 @@ def simplify(scope: Scope, X: Term) -> Term:
 
 
 def _unknowns(work: Workspace, form: Form, fixed: bool = False) -> list[int]:
-    """The letters that are processes, or moments of processes, at a stage k (or at any stage, with `fixed`)."""
+    """The letters that are processes, or moments of processes, at a stage k (or at any stage, with
+    `fixed`).
+    """
     names = work.kernel.theory.names
 
     def moves(a: int) -> bool:
@@ -81,7 +86,9 @@ def _unknowns(work: Workspace, form: Form, fixed: bool = False) -> list[int]:
 
 
 def recursions(scope: Scope, term: Term) -> list[Fact]:
-    """Pairs, written `X == Y`, of an unknown at stage k and its value at k + 1, until the system is closed."""
+    """Pairs, written `X == Y`, of an unknown at stage k and its value at k + 1, until the system is
+    closed.
+    """
     work, system = scope.work, []
     lone = [work.lone_letter(p) for row in work.form(term).blocks for p in row]
     whole = lone[0] if len(lone) == 1 else None
@@ -98,17 +105,20 @@ def recursions(scope: Scope, term: Term) -> list[Fact]:
 
 
 def _own_recursion(scope: Scope, term: Term) -> list[Fact]:
-    """For a moment M of combinations of signals, such as an estimation error: M[k+1] = F M[k] G + known terms."""
+    """For a moment M of combinations of signals, such as an estimation error: M[k+1] = F M[k] G +
+    known terms.
+    """
     work = scope.work
     now, following = work.form(term), unfolded(scope, term.at(NEXT))
-    if len(now.rows) > 1 or len(now.cols) > 1 or len(now.blocks[0][0]) < 2:
+    (rows, *more_rows), (cols, *more_cols) = now.rows, now.cols
+    if more_rows or more_cols or len(now.blocks[0][0]) < 2:
         return []
     for (loops, word), c in now.blocks[0][0].items():
         if not loops and len(word) == 1:
             sandwiches = coefficient(following.blocks[0][0], word[0])
             for F, G in sandwiches:
                 F = {m: d / c for m, d in F.items()}
-                left, right = work.polynomial_term(F, now.rows[0]), work.polynomial_term(G, now.cols[0])
+                left, right = work.polynomial_term(F, rows), work.polynomial_term(G, cols)
                 moved = left * term if G == {UNIT: 1} else left * term * right
                 rest = unfolded(scope, term.at(NEXT) - moved)
                 if not set(_unknowns(work, rest)) & set(_unknowns(work, now)) and all(

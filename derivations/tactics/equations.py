@@ -121,7 +121,9 @@ def _ranges(setting: Setting) -> Iterator[Theorem]:
 
 
 def _vanishing(setting: Setting) -> Iterator[Theorem]:
-    """What follows from hypotheses that a semidefinite expression is 0, or that two matrices bound each other."""
+    """What follows from hypotheses that a semidefinite expression is 0, or that two matrices bound
+    each other.
+    """
     work, scope = setting.work, setting.scope
     for theorem in setting.known["=="] + setting.known[">="]:
         X = body(theorem)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import reduce
+from itertools import product
 
 from ..kernel.algebra import Word
 from ..kernel.rules import Theorem
@@ -38,12 +39,13 @@ class _Forms:
 
     def __init__(self, setting: Setting, exactly: bool = False) -> None:
         self.setting, self.work = setting, setting.work
+        self._keys: dict[Theorem, Hashable] = {}
         self.normal = setting.work.form if exactly else setting.ideal.normal_form
 
     def of(self, X: Term) -> Theorem | None:
         work, form = self.work, self.normal(X)
         for theorem in generators(self.setting):
-            if body(theorem).rows == X.rows and self.normal(body(theorem)).key == form.key:
+            if body(theorem).rows == X.rows and self._key(theorem) == form.key:
                 return theorem
         if form.is_zero:
             return work.nothing(X.rows)
@@ -73,6 +75,11 @@ class _Forms:
                 return self.trace(self._factors(Y))
         unfolded = work.model.unfold(X)
         return unfolded and self.of(unfolded)
+
+    def _key(self, theorem: Theorem) -> Hashable:
+        if theorem not in self._keys:
+            self._keys[theorem] = self.normal(body(theorem)).key
+        return self._keys[theorem]
 
     def _negated(self, X: Term) -> Theorem | None:
         """-X, with the sign taken into one factor."""
@@ -123,7 +130,7 @@ class _Forms:
         for turn in turns:
             if P := self.product(scalars + turn):
                 return self.work.trace(P)
-        for turn, i in ((turn, i) for turn in turns for i in range(1, len(turn))):
+        for turn, i in product(turns, range(1, len(matrices))):
             P = self.product(scalars + turn[:i]) if turn[0].rows == turn[i].rows != (1,) else None
             if P and (Q := self.product(turn[i:])):
                 return self.work.trace(P, Q)

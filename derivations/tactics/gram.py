@@ -1,8 +1,9 @@
 """Exact sums of squares: a semidefinite program is solved in floating point, then rounded to rationals.
 
-A problem asks for semidefinite matrices G, one a block, with the sum of G[a, b] * entries[a, b] over a <= b equal
-to a target. Identities leave the solutions singular, where rounding fails. So the program is solved again on the
-range of the last solution, rounded to a rational subspace, until what is left is definite (facial reduction).
+A problem asks for semidefinite matrices G, one a block, with the sum of G[a, b] * entries[a, b] over a <= b
+equal to a target. Identities leave the solutions singular, where rounding fails. So the program is solved
+again on the range of the last solution, rounded to a rational subspace, until what is left is definite
+(facial reduction).
 """
 
 from __future__ import annotations
@@ -10,18 +11,22 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from fractions import Fraction
+from importlib import import_module
+from typing import Any
 
-import clarabel
 import numpy as np
 from flint import fmpq, fmpq_mat
-from gmpy2 import mpq
 from numpy.typing import NDArray
 from scipy import sparse
 
-Row = Mapping[Hashable, mpq]
+from ..kernel.algebra import Rational
+
+clarabel: Any = import_module("clarabel")  # it has no type information
+
+Row = Mapping[Hashable, Rational]
 Entries = Mapping[tuple[int, int], Row]
-Vector = dict[int, mpq]
-Square = tuple[int, mpq, Vector]
+Vector = dict[int, Rational]
+Square = tuple[int, Rational, Vector]
 """A block, a positive weight, and a combination of the block's basis."""
 
 LARGEST_BLOCK, MOST_UNKNOWNS = 45, 6_000
@@ -36,7 +41,7 @@ def decompose(
     bases = _prune(target, blocks)
     if bases is None:
         return None
-    start = [[{a: mpq(1)} for a in basis] for basis in bases]
+    start = [[{a: Rational(1)} for a in basis] for basis in bases]
     if max(map(len, start), default=0) > LARGEST_BLOCK or sum(len(b) ** 2 for b in start) > 2 * MOST_UNKNOWNS:
         return None
     whole = _Program(target, blocks, start, spend)
@@ -66,7 +71,9 @@ def _exactly(first: _Program) -> list[Square] | None:
 
 
 def _prune(target: Row, blocks: Sequence[Entries]) -> list[list[int]] | None:
-    """The basis elements left once those whose square nothing can balance are gone; None if the target is out of reach."""
+    """The basis elements left once those whose square nothing can balance are gone; None if the
+    target is out of reach.
+    """
     rows: dict[Hashable, list[tuple[int, int, int, bool]]] = defaultdict(list)
     for n, entries in enumerate(blocks):
         for (a, b), row in entries.items():
@@ -112,9 +119,11 @@ class _Program:
                         for key, c in entry.items():
                             row = rows.setdefault(key, {})
                             row[column] = row.get(column, 0) + c * u * v * (2 if i == j and a != b else 1)
-        scaled = [({j: c for j, c in row.items() if c}, target.get(key, mpq(0))) for key, row in rows.items()]
+        scaled = [
+            ({j: c for j, c in row.items() if c}, target.get(key, Rational(0))) for key, row in rows.items()
+        ]
         self.rows = [(row, value) for row, value in scaled if row or value]
-        self.scale = max(map(abs, target.values()), default=mpq(1))
+        self.scale = max(map(abs, target.values()), default=Rational(1))
 
     def solve(self, cheapest: bool = False) -> list[NDArray[np.float64]] | None:
         """A solution of the highest rank, or one of the least trace, in which later blocks cost more."""
@@ -162,21 +171,22 @@ class _Program:
                 system[i, j] = fmpq(int(c.numerator), int(c.denominator))
         reduced, rank = system.rref()
         rows = [
-            {j: mpq(int(c.p), int(c.q)) for j, c in enumerate(row) if c} for row in reduced.tolist()[:rank]
+            {j: Rational(int(c.p), int(c.q)) for j, c in enumerate(row) if c}
+            for row in reduced.tolist()[:rank]
         ]
         if any(min(row) == count for row in rows):
             return None
         for tolerance in (3e-2, 1e-3, 1e-7):
             x = [_simplest(grams[n][a, b], tolerance) * self.scale for n, a, b in self.unknowns]
             for row in rows:
-                x[min(row)] = row.get(count, mpq(0)) - sum(
+                x[min(row)] = row.get(count, Rational(0)) - sum(
                     c * x[j] for j, c in row.items() if min(row) < j < count
                 )
             if (squares := self._factor(x)) is not None:
                 return squares
         return None
 
-    def _factor(self, x: list[mpq]) -> list[Square] | None:
+    def _factor(self, x: list[Rational]) -> list[Square] | None:
         """Cholesky's method without roots; None unless every block is semidefinite."""
         G = {
             (n, a, b): value
@@ -200,7 +210,7 @@ class _Program:
 
 
 def _combination(basis: list[Vector], weights: Vector) -> Vector:
-    result: Vector = defaultdict(mpq)
+    result: Vector = defaultdict(Rational)
     for a, weight in weights.items():
         for i, c in basis[a].items():
             result[i] += weight * c
@@ -227,6 +237,8 @@ def _range(basis: list[Vector], G: NDArray[np.float64], zero: float, tolerance: 
     return sorted(rows, key=max)
 
 
-def _simplest(x: float, tolerance: float) -> mpq:
+def _simplest(x: float, tolerance: float) -> Rational:
     exact = Fraction(float(x))
-    return mpq(next(c for n in range(60) if abs((c := exact.limit_denominator(2**n)) - exact) <= tolerance))
+    return Rational(
+        next(c for n in range(60) if abs((c := exact.limit_denominator(2**n)) - exact) <= tolerance)
+    )

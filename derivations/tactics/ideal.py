@@ -9,9 +9,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
-from gmpy2 import mpq
-
-from ..kernel.algebra import UNIT, Form, Monomial, Polynomial, Word, collect
+from ..kernel.algebra import UNIT, Form, Monomial, Polynomial, Rational, Word, collect
 from ..kernel.axioms import null
 from ..kernel.rules import Theorem
 from ..kernel.terms import Term, number
@@ -23,7 +21,7 @@ Loops = tuple[Word, ...]
 class Multiple(NamedTuple):
     """c * loops * left * equation * right."""
 
-    c: mpq
+    c: Rational
     loops: Loops
     left: Word
     equation: Equation
@@ -43,8 +41,8 @@ class Equation:
     retired: bool = False
     theorem: Theorem | None = None
 
-    def once(self, c: mpq | int = 1) -> Multiple:
-        return Multiple(mpq(c), (), (), self, ())
+    def once(self, c: Rational | int = 1) -> Multiple:
+        return Multiple(Rational(c), (), (), self, ())
 
 
 def quotient(loops: Loops, divisor: Loops) -> Loops | None:
@@ -60,7 +58,7 @@ def length(monomial: Monomial) -> int:
     return sum(map(len, monomial[0])) + len(monomial[1])
 
 
-def negate(multiples: Iterable[Multiple], factor: mpq | int = 1) -> list[Multiple]:
+def negate(multiples: Iterable[Multiple], factor: Rational | int = 1) -> list[Multiple]:
     return [m._replace(c=-factor * m.c) for m in multiples]
 
 
@@ -125,15 +123,15 @@ class Ideal:
             for i in range(len(word) - n + 1):
                 for rule in self._by_word.get(word[i : i + n], ()):
                     if (rest := quotient(loops, rule.lead[0])) is not None:
-                        return Multiple(mpq(1), rest, word[:i], rule, word[i + n :])
+                        return Multiple(Rational(1), rest, word[:i], rule, word[i + n :])
         for loop in (*loops, None):
             for rule in self._by_loop.get(loop, ()):
                 if not rule.lead[1] and (rest := quotient(loops, rule.lead[0])) is not None:
                     for left, right in self._places(rule, word, rows):
-                        return Multiple(mpq(1), rest, left, rule, right)
+                        return Multiple(Rational(1), rest, left, rule, right)
         return None
 
-    def _expand(self, m: Multiple) -> list[tuple[Monomial, mpq]]:
+    def _expand(self, m: Multiple) -> list[tuple[Monomial, Rational]]:
         terms, monomial = m.equation.polynomial.items(), self.algebra.monomial
         self.work.spend(len(terms))
         return [(monomial(m.loops + loops, m.left + word + m.right), m.c * c) for (loops, word), c in terms]
@@ -162,7 +160,7 @@ class Ideal:
         for _ in range(2):
             for m in p:
                 if (m, rows) not in self._normal:
-                    self._normal[m, rows] = self.reduce({m: mpq(1)}, rows)[0]
+                    self._normal[m, rows] = self.reduce({m: Rational(1)}, rows)[0]
             self.work.spend(len(p))
             p = collect((n, c * d) for m, c in p.items() for n, d in self._normal[m, rows].items())
             if not self.close_traces(p):
@@ -219,31 +217,35 @@ class Ideal:
     def _overlap(self, a: Equation, b: Equation) -> None:
         """Queues the critical pairs in which b's leading word ends, or lies inside, a's."""
         (s, u), (t, v) = a.lead, b.lead
-        loops = tuple((Counter(s) | Counter(t)).elements())
+        loops = tuple((Counter(s) | Counter(t)).elements()) if s and t else s + t
         places = [(u[:-n], (), v[n:], b.cols) for n in range(1, min(len(u), len(v))) if u[-n:] == v[:n]]
         if a is not b and (v or len(loops) < len(s) + len(t)):
             places += [(left, right, (), a.cols) for left, right in self._places(b, u, a.rows)]
         self.work.spend(1)
         for left, right, beyond, cols in places:
-            first = Multiple(mpq(1), quotient(loops, s) or (), (), a, beyond)
-            second = Multiple(mpq(-1), quotient(loops, t) or (), left, b, right)
+            first = Multiple(Rational(1), quotient(loops, s) or (), (), a, beyond)
+            second = Multiple(Rational(-1), quotient(loops, t) or (), left, b, right)
             size = length((loops, u + beyond))
             heapq.heappush(self._pairs, (size, next(self._order), [first, second], a.rows, cols))
 
     def _close_up(self, rule: Equation) -> None:
-        """Where the rule starts with a column that ends a given scalar, such as v'Au, queues it times that row."""
+        """Where the rule starts with a column that ends a given scalar, such as v'Au, queues it
+        times that row.
+        """
         word, letters = rule.lead[1], self.algebra.letters
         n = next((i + 1 for i, a in enumerate(word) if letters[a].cols == 1), 0)
         for loop in dict.fromkeys(loop for loops, _ in self._given for loop in loops) if n else ():
             for w in (loop, self.algebra.flip(loop)):
                 for turn in (w[i:] + w[:i] for i, a in enumerate(w) if letters[a].rows == 1):
                     if len(turn) > n and turn[-n:] == word[:n]:
-                        multiple = Multiple(mpq(1), (), turn[:-n], rule, ())
+                        multiple = Multiple(Rational(1), (), turn[:-n], rule, ())
                         size = len(turn) - n + length(rule.lead)
                         heapq.heappush(self._pairs, (size, next(self._order), [multiple], 1, rule.cols))
 
     def step(self, longest: int) -> list[Equation] | None:
-        """Resolves the shortest critical pair and returns the new rules; None when no pair is short enough."""
+        """Resolves the shortest critical pair and returns the new rules; None when no pair is short
+        enough.
+        """
         while self._pairs and self._pairs[0][0] <= longest:
             _, _, multiples, rows, cols = heapq.heappop(self._pairs)
             if not any(m.equation.retired for m in multiples):
@@ -259,21 +261,24 @@ class Ideal:
         self.work.attempt(work, run)
 
     def close_traces(self, monomials: Iterable[Monomial]) -> bool:
-        """Adds what the rules say of the loops in these monomials, however each is turned. True if any was new."""
+        """Adds what the rules say of the loops in these monomials, however each is turned.
+
+        True if any was new.
+        """
         stack, grown = [m for m in monomials if m[0] not in self._closed] if self._lengths else [], False
         if stack and not self._closed:
             stack += self._given
         while stack:
             loops = stack.pop()[0]
             self._closed.add(loops)
-            for loop in (loop for loop in loops if len(loop) > 1 or self.algebra.letters[loop[0]].rows != 1):
+            for loop in (loop for loop in loops if self.algebra.letters[loop[0]].rows != 1 or loop[1:]):
                 others = tuple(other for other in quotient(loops, (loop,)) or () if other in self._in_leads)
                 if (others, loop) in self._traced:
                     continue
                 self._traced.add((others, loop))
                 for word in self._turns(loop):
                     size = self.algebra.letters[word[0]].rows
-                    p, multiples = self.reduce({(others, word): mpq(1)}, size)
+                    p, multiples = self.reduce({(others, word): Rational(1)}, size)
                     if multiples:
                         difference = collect(term for m in multiples for term in self._expand(m))
                         traced = self.algebra.trace(difference, size)
@@ -357,7 +362,7 @@ class Ideal:
 
     def _sum(self, multiples: list[Multiple], rows: Size, cols: Size) -> Theorem:
         """The theorem that a sum of multiples of checked equations is 0."""
-        groups: dict[tuple[Theorem, Word, Size], list[tuple[Monomial, mpq]]] = defaultdict(list)
+        groups: dict[tuple[Theorem, Word, Size], list[tuple[Monomial, Rational]]] = defaultdict(list)
         for c, loops, left, equation, right in multiples:
             assert equation.theorem
             if len(multiples) == 1 and (c, loops, left, right) == (1, (), (), ()) and equation.rows == rows:

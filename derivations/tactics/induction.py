@@ -80,7 +80,9 @@ def induct(
 
 
 def _plans(scope: Scope, clause: Clause) -> tuple[Scope, list[Induction]]:
-    """The scope with what the clause is given at every stage, and the inductions that could prove the clause."""
+    """The scope with what the clause is given at every stage, and the inductions that could prove
+    the clause.
+    """
     horizons, plans = set(scope.work.kernel.theory.horizons), []
     for k in sorted(clause.fact.variables - horizons, key=lambda k: (k != "k", k)):
         guards = [f for f in clause.given if is_guard(f) and f.left == stage_value(k) and f.relation == "<="]
@@ -97,7 +99,9 @@ def inductions(scope: Scope, clause: Clause, effort: int) -> Iterator[Theorem | 
 
 
 def strengthened(scope: Scope, clause: Clause) -> Iterator[Theorem | None]:
-    """Tries the clause together with guesses at how the signals relate, and with itself at the next stages."""
+    """Tries the clause together with guesses at how the signals relate, and with itself at the next
+    stages.
+    """
     (scope, plans), goal = _plans(scope, clause), clause.fact
     for effort, plan in ((effort, plan) for effort in (0, 1) for plan in plans if not plan.limit):
         later = [goal.substitute({plan.variable: Stage.of(plan.variable) + n}) for n in (1, 2)]

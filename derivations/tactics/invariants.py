@@ -55,7 +55,9 @@ def _power_laws(scope: Scope, b: Term, matrices: Iterable[Term]) -> Iterator[Fac
 
 
 def joint_invariants(scope: Scope, terms: Sequence[Term]) -> Iterator[Fact]:
-    """How the signals behind the terms might relate: uncorrelated, or with moments that a plain sequence tracks."""
+    """How the signals behind the terms might relate: uncorrelated, or with moments that a plain
+    sequence tracks.
+    """
     work, theory = scope.work, scope.work.kernel.theory
 
     def processes_of(terms: Sequence[Term]) -> set[str]:

@@ -6,16 +6,16 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from functools import reduce
 
-from gmpy2 import mpq
-
-from ..kernel.algebra import Monomial, Polynomial, Word
+from ..kernel.algebra import Monomial, Polynomial, Rational, Word
 from ..kernel.terms import Term
 from .ideal import quotient
 from .workspace import Size, Workspace, total
 
 
 def coefficient(p: Polynomial, letter: int) -> list[tuple[Polynomial, Polynomial]]:
-    """Pairs (F, G) such that the terms of p with the letter, once, in their word are the sum of F letter G."""
+    """Pairs (F, G) such that the terms of p with the letter, once, in their word are the sum of F
+    letter G.
+    """
     lefts: dict[Word, Polynomial] = defaultdict(dict)
     for (loops, word), c in p.items():
         if word.count(letter) == 1:
@@ -29,17 +29,19 @@ def coefficient(p: Polynomial, letter: int) -> list[tuple[Polynomial, Polynomial
                 G[(), right] = F[lead] / known[lead]
                 break
         else:
-            pairs.append((F, {((), right): mpq(1)}))
+            pairs.append((F, {((), right): Rational(1)}))
     return pairs
 
 
 def factored(work: Workspace, p: Polynomial, rows: Size, cols: Size) -> Term:
-    """Horner's rule, greedily: the factor that most terms share comes out first, so there is less to multiply."""
+    """Horner's rule, greedily: the factor that most terms share comes out first, so there is less
+    to multiply.
+    """
     letters = work.algebra.letters
     sizes = {abs(c) for c in p.values()}
     common = reduce(Counter.__and__, (Counter(loops) for loops, _ in p)) if p else Counter[Word]()
     if len(p) > 1 and (common or (len(sizes) == 1 and 1 not in sizes)):
-        scalars, size = tuple(common.elements()), sizes.pop() if len(sizes) == 1 else mpq(1)
+        scalars, size = tuple(common.elements()), sizes.pop() if len(sizes) == 1 else Rational(1)
         inner = {(quotient(loops, scalars) or (), word): c / size for (loops, word), c in p.items()}
         return work.monomial_term((scalars, ()), size, 1) * factored(work, inner, rows, cols)
     shared = Counter[tuple[str, Word]]()

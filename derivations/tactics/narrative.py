@@ -78,13 +78,15 @@ def _tell(work: Workspace, theorem: Theorem, rule: str, note: str) -> Iterator[S
 
 
 def _working(work: Workspace, theorem: Theorem) -> Iterator[Step]:
-    """The calculation behind a milestone: each side of an equation reduced, or a difference written as squares."""
+    """The calculation behind a milestone: each side of an equation reduced, or a difference written
+    as squares.
+    """
     fact, inner, reduce = theorem.fact, theorem, None
     while inner.rule in ("rewrite", "cut") or inner.arguments[:1] == ("weaken",):
         reduce, inner = reduce or work.normal_forms.get(inner), inner.premises[0]
     if relation(theorem) == "==" and (reduce or inner.rule == "expand"):
         for X in (X for side in (fact.left, fact.right) for X in _moments(work, side)):
-            for known in noise_moments(work, *X.args, 2):
+            for known in noise_moments(work, X.args[0], X.args[1], 2):
                 yield Step(work.notes[known][0], "", known.fact)
         final = [reduce(side) for side in (fact.left, fact.right)] if reduce else []
         for i, side in enumerate((fact.left, fact.right)):

@@ -20,7 +20,9 @@ MOST_SPLITS = 6
 
 
 class Norms:
-    """Gives each norm one spelling, and collects bounds on the norms of `X` in terms of simpler or known ones."""
+    """Gives each norm one spelling, and collects bounds on the norms of `X` in terms of simpler or
+    known ones.
+    """
 
     def __init__(self, setting: Setting, X: Term, facts: Sequence[Theorem]) -> None:
         self.setting, self.work, self.ideal = setting, setting.work, setting.ideal
@@ -224,7 +226,9 @@ class Norms:
                 self._chain("norm_product", parts)
 
     def _products(self, X: Term) -> None:
-        """Norms that multiply each other in the goal bound the norm of their product, if that is of interest."""
+        """Norms that multiply each other in the goal bound the norm of their product, if that is of
+        interest.
+        """
         work = self.work
         for loops, _ in work.scalar(X):
             sources = [work.source(loop[0]) for loop in loops]
@@ -251,7 +255,9 @@ class Norms:
                     self._chain("norm_triangle", parts)
 
     def _squares(self) -> None:
-        """norm(Y)^2 is the norm of Y'Y, which is of use where the equations shorten that, as for orthogonal Y."""
+        """norm(Y)^2 is the norm of Y'Y, which is of use where the equations shorten that, as for
+        orthogonal Y.
+        """
         work = self.work
         for Y in self._known.values():
             if (

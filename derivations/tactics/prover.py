@@ -40,7 +40,9 @@ class Prover:
     def derive(
         self, term: Term, hypotheses: Iterable[str] | None = None, seconds: float = inf
     ) -> tuple[Proof, ...] | Failure:
-        """Finds and proves the term's closed system of recursions and its closed form, or its simplest form."""
+        """Finds and proves the term's closed system of recursions and its closed form, or its
+        simplest form.
+        """
         names, deadline = self._names(hypotheses), time.monotonic() + seconds
         found = self._run(lambda search, _: derive(search.prepared(names, [term]), term), seconds)
         if isinstance(found, Failure):
@@ -56,7 +58,9 @@ class Prover:
     def contradiction(
         self, hypotheses: Iterable[str] | None = None, seconds: float = inf, terms: Sequence[Term] = ()
     ) -> Proof | None:
-        """A quickly found proof of 0 >= 1 from the hypotheses, and the covariances of the noises in `terms`."""
+        """A quickly found proof of 0 >= 1 from the hypotheses, and the covariances of the noises in
+        `terms`.
+        """
         names = self._names(hypotheses)
         found = self._run(lambda search, _: search.contradiction(names, terms), seconds)
         return found if isinstance(found, Proof) else None

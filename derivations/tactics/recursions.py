@@ -11,7 +11,9 @@ from .workspace import Workspace
 
 
 def recursion(work: Workspace, a: int) -> Theorem | None:
-    """`letter == value` from the definition of a process, if the letter or its moment is at a stage that has one."""
+    """`letter == value` from the definition of a process, if the letter or its moment is at a stage
+    that has one.
+    """
     if work.source(a) is None:
         return _moment_recursion(
             work, work.algebra.letters[a].flip if work.letter_term(a).op == "transpose" else a

@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from fractions import Fraction
 
-from gmpy2 import mpq
-
-from ..kernel.algebra import UNIT, Form, Monomial, Polynomial, Word, collect
+from ..kernel.algebra import UNIT, Form, Monomial, Polynomial, Rational, Word, collect
 from ..kernel.axioms import pd, psd, relate
 from ..kernel.rules import Theorem
 from ..kernel.terms import Term, inv
@@ -90,7 +88,9 @@ def by_squaring(setting: Setting, X: Term, signs: Signs, effort: int) -> Theorem
 
 
 def lifted(setting: Setting, X: Term, effort: int) -> Theorem | None:
-    """trace(M Q) >= 0 from M >= 0, where every term of X has the same semidefinite Q, or the same x x', once."""
+    """trace(M Q) >= 0 from M >= 0, where every term of X has the same semidefinite Q, or the same x
+    x', once.
+    """
     work, algebra = setting.work, setting.work.algebra
     for p in (work.scalar(X), setting.ideal.normal(work.scalar(X))):
         first = next((loop for loop in next(iter(p), UNIT)[0] if len(loop) > 1), ())
@@ -129,9 +129,9 @@ def nearly(setting: Setting, X: Term, effort: int) -> Theorem | None:
     """Splits off the parts of coefficients that are too small for floating point, and proves both parts."""
     work, form = setting.work, setting.work.form(X)
 
-    def simple(c: mpq) -> mpq:
-        near = mpq(Fraction(int(c.numerator), int(c.denominator)).limit_denominator(10_000))
-        return near if abs(near - c) < mpq(1, 10**7) else c
+    def simple(c: Rational) -> Rational:
+        near = Rational(Fraction(int(c.numerator), int(c.denominator)).limit_denominator(10_000))
+        return near if abs(near - c) < Rational(1, 10**7) else c
 
     blocks = [[collect((m, simple(c)) for m, c in p.items()) for p in row] for row in form.blocks]
     if blocks == form.blocks or not any(map(any, blocks)):

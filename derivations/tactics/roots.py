@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from gmpy2 import mpq
-
+from ..kernel.algebra import Rational
 from ..kernel.axioms import below, equal, psd
 from ..kernel.rules import Theorem
 from ..kernel.statements import Fact
@@ -35,8 +34,8 @@ def symmetric_part(work: Workspace, X: Term, sign: int) -> Theorem:
     """sign (X + X')/2 <= norm(X) I."""
     I, S = identity(X.rows), X + X.T
     triangle = work.scale([work.axiom("norm_triangle", [X, X.T])], work.identity(X.rows))
-    both = work.scale([mpq(1, 2)], work.add([under_norm(work, S, sign), triangle]))
-    half = number(mpq(1, 2))
+    both = work.scale([Rational(1, 2)], work.add([under_norm(work, S, sign), triangle]))
+    half = number(Rational(1, 2))
     change = work.combine((-half * I, work.axiom("norm_transpose", [X]), 1))
     return work.restate(both, below(sign * (half * S), norm(X) * I), change)
 
@@ -58,7 +57,10 @@ def norm_square(work: Workspace, x: Term) -> Theorem:
     """norm(x) norm(x) == x'x, for a column or a row."""
     column = x if x.cols == ONE else x.T
     length = work.restate(work.congruence(work.identity(column.rows), column), psd(column.T @ column))
-    parts = [(-1, work.axiom("norm_gram", [column]), 1), (1, absolute(work, length), 1)]
+    parts: list[tuple[Term | int, Theorem, int]] = [
+        (-1, work.axiom("norm_gram", [column]), 1),
+        (1, absolute(work, length), 1),
+    ]
     if column is not x:
         parts.append((-(norm(x) + norm(column)), work.axiom("norm_transpose", [x]), 1))
     return work.restate(work.combine(*parts), equal(norm(x) * norm(x), column.T @ column))

@@ -7,9 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import combinations, combinations_with_replacement
 
-from gmpy2 import mpq
-
-from ..kernel.algebra import Polynomial, Word
+from ..kernel.algebra import Polynomial, Rational, Word
 from ..kernel.axioms import psd
 from ..kernel.rules import Theorem
 from ..kernel.terms import Term
@@ -68,7 +66,9 @@ class Signs:
 
 
 def scalar_facts(setting: Setting, X: Term) -> list[Theorem]:
-    """The scalar generators and, if they or X hold a trace or a moment, the traces of the others' diagonal blocks."""
+    """The scalar generators and, if they or X hold a trace or a moment, the traces of the others'
+    diagonal blocks.
+    """
     work, letters = setting.work, setting.work.algebra.letters
     facts = [P for P in generators(setting) if body(P).is_scalar]
     inside = [a for Y in (X, *map(body, facts)) for a in work.letters(Y)]
@@ -107,7 +107,9 @@ def product_columns(
         products += combinations_with_replacement(short, 2)
     if effort and len(short) <= 4:
         products += combinations_with_replacement(short, 3)
-    suppliers: dict[Word | None, list[tuple[Loops, mpq, Polynomial, tuple[Theorem, ...]]]] = defaultdict(list)
+    suppliers: dict[Word | None, list[tuple[Loops, Rational, Polynomial, tuple[Theorem, ...]]]] = defaultdict(
+        list
+    )
     for factors in products:
         raw = reduce(work.algebra.multiply, (work.scalar(body(fact)) for fact in factors))
         for p in [raw] if (normal := ideal.normal(raw)) == raw else [raw, normal]:
@@ -120,7 +122,7 @@ def product_columns(
     most = MOST_COLUMNS[max(effort, chained)]
     for loops, positive in wanted:  # grows as it is read
         if positive and signs.holds(loops):
-            columns[loops, ()] = {(loops, ()): mpq(1)}
+            columns[loops, ()] = {(loops, ()): Rational(1)}
             continue
         for divisor, c, p, factors in (
             entry for loop in dict.fromkeys((*loops, None)) for entry in suppliers[loop]
@@ -132,7 +134,7 @@ def product_columns(
                 and len(columns) < most
                 and signs.holds(rest)
             ):
-                columns[rest, factors] = multiple = work.algebra.multiply({(rest, ()): mpq(1)}, p)
+                columns[rest, factors] = multiple = work.algebra.multiply({(rest, ()): Rational(1)}, p)
                 more = [(m[0], d < 0) for m, d in multiple.items() if m[0] != loops]
                 wanted += [item for item in more if item not in seen and len(item[0]) <= longest]
                 seen.update(more)
@@ -191,13 +193,13 @@ def by_factors(setting: Setting, X: Term, effort: int) -> Theorem | None:
     content, factors = ring.from_dict(terms).factor()
     if sum(count for _, count in factors) < 2:
         return None
-    constant, proofs = mpq(int(content.p), int(content.q)), []
+    constant, proofs = Rational(int(content.p), int(content.q)), []
     for factor, count in factors:
         monomials = {
             (tuple(sorted(l for l, n in zip(loops, powers, strict=True) for _ in range(int(n)))), ()): c
             for powers, c in factor.terms()
         }
-        s = work.polynomial_term({m: mpq(int(c.p), int(c.q)) for m, c in monomials.items()})
+        s = work.polynomial_term({m: Rational(int(c.p), int(c.q)) for m, c in monomials.items()})
         proofs += [work.congruence(work.positive(1), s)] * (count // 2)
         if count % 2:
             if not (sign := setting.scope.prove(psd(s), effort)):

@@ -35,7 +35,10 @@ class Schema:
 def general(
     work: Workspace, theorem: Theorem, given: Iterable[Fact] | None = None, is_lemma: bool = False
 ) -> Schema:
-    """A theorem for use at any stage. Of its assumptions, `given` (by default all) are to be proved at each use."""
+    """A theorem for use at any stage.
+
+    Of its assumptions, `given` (by default all) are to be proved at each use.
+    """
     given = tuple(theorem.assumptions.values() if given is None else given)
     free = theorem.fact.variables.union(*(fact.variables for fact in given))
 
@@ -160,6 +163,9 @@ class Scope:
 
     def instances(self, schema: Schema, sites: Sequence[Site]) -> Iterator[tuple[dict[str, Stage], Fact]]:
         """The schema's fact at the stages where it could speak of these sites."""
+        if not schema.variables:
+            yield {}, schema.fact
+            return
         own = self.sites([schema.fact.left, schema.fact.right])
         options = [list(dict.fromkeys(_matches(v, own, sites))) for v in schema.variables]
         for stages in islice(product(*options), MOST_INSTANCES):

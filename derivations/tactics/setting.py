@@ -1,4 +1,6 @@
-"""The facts that bear on one goal: what defines its letters, and the hypotheses and lemmas that mention them."""
+"""The facts that bear on one goal: what defines its letters, and the hypotheses and lemmas that
+mention them.
+"""
 
 from __future__ import annotations
 
@@ -59,7 +61,9 @@ class Setting:
         return [a for a in oriented if letters[a].degree == 1 and letters[a].cols == 1]
 
     def new_ideal(self, extra: Sequence[Theorem] = (), fractions: bool = True) -> Ideal:
-        """A basis of the equations here and the extra ones; without `fractions`, 1/s is a letter like any other."""
+        """A basis of the equations here and the extra ones; without `fractions`, 1/s is a letter
+        like any other.
+        """
         work, equations = self.work, self.known["=="]
         ideal = Ideal(work, elimination_weights(work, equations, self._roots))
         for theorem in self.known[">="]:
@@ -146,12 +150,12 @@ class Setting:
     def _bears(self, schema: Schema, fact: Fact, letters: set[int]) -> bool:
         work = self.work
         kind, X = sides(fact)
-        form = work.attempt(20_000, lambda: work.form(X))
-        if not form or (form.is_zero and kind in ("==", ">=")):
-            return False
-        own = set(work.letters(form))
-        symbols = work.remember(("symbols", X), lambda: symbols_of(work, own))
-        defines = kind == "==" and any(a in letters for a, _ in definitions(work, fact))
+        own, symbols, defined = work.remember(fact, lambda: _outline(work, fact))
+        if not own:  # only a false one is of use
+            return not schema.is_lemma and bool(
+                work.attempt(100, lambda: kind != "==" or not work.form(X).is_zero)
+            )
+        defines = not letters.isdisjoint(defined)
         if is_guard(fact) or not schema.is_lemma:
             staged = {a for a in symbols if (S := work.source(a)) and S.stage}
             near = self.width > 0 and not is_guard(fact) and not letters.isdisjoint(staged or symbols)
@@ -163,7 +167,7 @@ class Setting:
         if any(map(work.is_process, symbols - letters)):
             return self.width > 2 and not letters.isdisjoint(special)
         new = {a for a, S in sources.items() if a not in letters and not (S and S.op == "norm")}
-        if defines or (not new and symbols <= letters):
+        if (defines and all(map(work.is_plain, new))) or (not new and symbols <= letters):
             return True
         return self.width > 1 and (
             symbols <= letters or any(a in letters and not work.is_plain(a) for a in own)
@@ -194,6 +198,14 @@ class Setting:
         work = self.work
         proofs = [work.about("definite_is_invertible", t) for t in self.known[">="] if is_strict(t)]
         return [work.about(name, t) for t in proofs for name in ("left_inverse", "right_inverse")]
+
+
+def _outline(work: Workspace, fact: Fact) -> tuple[set[int], set[int], set[int]]:
+    """A fact's letters, the symbols under them, and the letters that it defines; none if it is too large."""
+    kind, X = sides(fact)
+    own = set(work.attempt(20_000, lambda: work.letters(X)) or ())
+    defined = {a for a, _ in definitions(work, fact)} if own and kind == "==" else set()
+    return own, symbols_of(work, own), defined
 
 
 def inner_letters(work: Workspace, a: int) -> list[int]:

@@ -1,4 +1,6 @@
-"""Writes a matrix as a sum of terms X'PX, or a scalar as a sum of their traces, modulo the setting's equations."""
+"""Writes a matrix as a sum of terms X'PX, or a scalar as a sum of their traces, modulo the
+setting's equations.
+"""
 
 from __future__ import annotations
 
@@ -8,9 +10,7 @@ from dataclasses import dataclass
 from itertools import combinations, combinations_with_replacement, islice, product
 from math import inf
 
-from gmpy2 import mpq
-
-from ..kernel.algebra import Form, Monomial, Polynomial, Word, collect
+from ..kernel.algebra import Form, Monomial, Polynomial, Rational, Word, collect
 from ..kernel.rules import Theorem
 from ..kernel.terms import Term
 from .evident import evident_loop, evident_word
@@ -30,8 +30,8 @@ MOST_PRODUCTS = (400, 4_000, 15_000)
 class Block:
     """Unknown squares: `entries` gives their polynomials, and `square` the theorem for a combination."""
 
-    entries: dict[tuple[int, int], dict[Hashable, mpq]]
-    square: Callable[[dict[int, mpq]], Theorem]
+    entries: dict[tuple[int, int], dict[Hashable, Rational]]
+    square: Callable[[dict[int, Rational]], Theorem]
 
 
 def solve(setting: Setting, X: Term, blocks: Sequence[Block], strict: bool) -> Theorem | None:
@@ -52,8 +52,8 @@ def solve(setting: Setting, X: Term, blocks: Sequence[Block], strict: bool) -> T
 
 def _row(
     setting: Setting, rows: Sequence[Size], parts: Iterable[tuple[int, int, Polynomial]]
-) -> dict[Hashable, mpq]:
-    row: dict[Hashable, mpq] = {}
+) -> dict[Hashable, Rational]:
+    row: dict[Hashable, Rational] = {}
     for i, j, p in parts:
         for m, c in setting.ideal.normal(p, rows[i]).items() if i <= j else ():
             row[i, j, m] = row.get((i, j, m), 0) + c
@@ -129,7 +129,7 @@ class _Squares:
 
     def _product(self, a: Element, b: Element) -> tuple[int, int, Polynomial]:
         if (a, b) not in self._products:
-            algebra, one = self.work.algebra, mpq(1)
+            algebra, one = self.work.algebra, Rational(1)
             p = algebra.multiply(algebra.transpose({a[2]: one}), self.centre.blocks[a[0]][b[0]])
             p, i, j = algebra.multiply(p, {b[2]: one}), a[1], b[1]
             if self.weight:
@@ -137,7 +137,7 @@ class _Squares:
             self._products[a, b] = i, j, self.setting.ideal.normal(p, self.rows[i])
         return self._products[a, b]
 
-    def _entry(self, factors: Sequence[Theorem], a: Element, b: Element) -> dict[Hashable, mpq]:
+    def _entry(self, factors: Sequence[Theorem], a: Element, b: Element) -> dict[Hashable, Rational]:
         parts = (
             [self._product(a, b)] * (1 if a == b else 2)
             if self.weight or a == b
@@ -166,7 +166,7 @@ class _Squares:
     def block(self, factors: Sequence[Theorem], basis: list[Element]) -> Block:
         work = self.work
 
-        def square(vector: dict[int, mpq]) -> Theorem:
+        def square(vector: dict[int, Rational]) -> Theorem:
             grid = [
                 [
                     collect((basis[a][2], c) for a, c in vector.items() if basis[a][:2] == (i, j))
@@ -251,7 +251,7 @@ def _clean(setting: Setting, pieces: Iterable[Piece]) -> list[Piece]:
     ideal = setting.ideal
     pieces = list(dict.fromkeys(islice(pieces, 20_000)))
     setting.work.spend(10 * len(pieces))
-    normal = ((rows, cols, n) for rows, cols, m in pieces for n in ideal.normal({m: mpq(1)}, rows))
+    normal = ((rows, cols, n) for rows, cols, m in pieces for n in ideal.normal({m: Rational(1)}, rows))
     return sorted(dict.fromkeys(normal), key=lambda piece: length(piece[2]))
 
 
@@ -273,7 +273,9 @@ def _degree_bounds(setting: Setting, goal: Form, known: list[Theorem]) -> dict[i
 def _multipliers(
     setting: Setting, goal: Form, scalars: list[Theorem], level: int
 ) -> Iterator[tuple[Theorem, ...]]:
-    """Products of scalars that are known not to be negative, and that share a letter with the goal or its inverses."""
+    """Products of scalars that are known not to be negative, and that share a letter with the goal
+    or its inverses.
+    """
     work = setting.work
     loops = dict.fromkeys(
         loop for _, _, (loops, _) in _monomials([goal]) if len(loops) > (goal.rows == (1,)) for loop in loops

@@ -8,9 +8,7 @@ from functools import reduce
 from math import inf
 from typing import Any, TypeVar
 
-from gmpy2 import mpq
-
-from ..kernel.algebra import UNIT, Form, Monomial, Polynomial, Word
+from ..kernel.algebra import UNIT, Form, Monomial, Polynomial, Rational, Word
 from ..kernel.axioms import null
 from ..kernel.model import selector
 from ..kernel.rules import Kernel, Theorem, sides
@@ -188,7 +186,7 @@ class Workspace:
         word = min(turns, key=lambda w: (letters[w[0]].rows != 1, sum(letters[a].transposed for a in w)))
         return self.word_term(word) if letters[word[0]].rows == 1 else trace(self.word_term(word))
 
-    def monomial_term(self, monomial: Monomial, c: mpq | int, rows: Size) -> Term:
+    def monomial_term(self, monomial: Monomial, c: Rational | int, rows: Size) -> Term:
         loops, word = monomial
         factors = [number(abs(c))] if abs(c) != 1 else []
         for loop in dict.fromkeys(loops):
@@ -215,9 +213,9 @@ class Workspace:
     def scalar(self, s: Term) -> Polynomial:
         return self.form(s).blocks[0][0]
 
-    def constant(self, s: Term) -> mpq | None:
+    def constant(self, s: Term) -> Rational | None:
         p = self.scalar(s)
-        return p.get(UNIT, mpq(0)) if set(p) <= {UNIT} else None
+        return p.get(UNIT, Rational(0)) if set(p) <= {UNIT} else None
 
     # Derived rules. Those for the order keep strictness wherever they can.
 
@@ -251,7 +249,7 @@ class Workspace:
     def weak(self, theorem: Theorem) -> Theorem:
         return self.about("weaken", theorem) if is_strict(theorem) else theorem
 
-    def positive(self, c: mpq | int) -> Theorem:
+    def positive(self, c: Rational | int) -> Theorem:
         return self.axiom("positive_number", [number(c)])
 
     def identity(self, dim: tuple[Size, ...]) -> Theorem:
@@ -266,7 +264,7 @@ class Workspace:
         name = "add_strict" if is_strict(first) else "add"
         return reduce(lambda P, Q: self.about(name, P, self.weak(Q)), rest, first)
 
-    def scale(self, factors: Iterable[Theorem | mpq], P: Theorem) -> Theorem:
+    def scale(self, factors: Iterable[Theorem | Rational], P: Theorem) -> Theorem:
         for s in reversed(list(factors)):
             if s == 1:
                 continue

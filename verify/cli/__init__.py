@@ -1,5 +1,6 @@
 """The `lqproof` command. Each command imports its work when it runs, so that `--help` stays quick."""
 
+import gc
 import sys
 
 import typer
@@ -32,6 +33,9 @@ app.command()(report)
 
 
 def main() -> None:
+    gc.set_threshold(
+        100_000, 50, 100
+    )  # proofs keep many small objects alive: rescanning them costs a quarter
     try:
         app()
     except InputError as error:

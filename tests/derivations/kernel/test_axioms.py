@@ -1,6 +1,7 @@
 """Each axiom, on random exact instances that meet its premises."""
 
 import inspect
+from functools import cache
 from itertools import product
 
 import pytest
@@ -14,19 +15,15 @@ from lqproof.derivations.language import parse
 from lqproof.verify.counterexamples.evaluation import Evaluator
 from lqproof.verify.counterexamples.instance import Instance
 
+EXPRESSIONS = """
+U; U'; Z; U + U'; U'*U; -U'*U; Z'*Z; U'*U + Z'*Z; U'*U + I; inv(U'*U + I); 0*U; U^0; norm(U)*U^0;
+V; V'; V*V'; V'*V; pinv(V); U^0 - V*pinv(V); [V, U];
+s; -s; s^2; s^2 + 1; 1/(s^2 + 1); 0*s; 3; k + 1; trace(U'*U); trace(U'*U) + 1;
+w; U*w; w*w'; w'*w; w - w
+"""
 FILE = parse(
-    """
-    matrix U, Z : n x n
-    matrix V : n x m
-    scalar s
-    noise w : n x 1
-    """
-    + "".join(
-        f"derive {X}\n"
-        for X in """U; U'; Z; U + U'; U'*U; -U'*U; Z'*Z; U'*U + Z'*Z; U'*U + I; inv(U'*U + I); 0*U; U^0; V; V'; V*V'; V'*V
-        ; pinv(V); U^0 - V*pinv(V); norm(U)*U^0; s; -s; s^2; s^2 + 1; 1/(s^2 + 1); 0*s; 3; k + 1; trace(U'*U); trace(U'*U) + 1
-        ; w; U*w; w*w'; w'*w; w - w; [V, U]""".split(";")
-    ).replace("\n        \n", "\n")
+    "matrix U, Z : n x n\nmatrix V : n x m\nscalar s\nnoise w : n x 1\n"
+    + "".join(f"derive {X.strip()}\n" for X in EXPRESSIONS.split(";"))
 )
 POOL = [item.term for item in FILE.derives] + [t.stage_value(t.Stage(1, (("k", 2),)))]
 
@@ -57,15 +54,10 @@ def conclusions(axiom):
     @settings(max_examples=8)
     @given(evaluators(), st.randoms(use_true_random=True))
     def sample(evaluator, random):
-        known, hits = {}, 0
+        holds, hits = cache(lambda fact: truth(evaluator, fact, {"k": 1})), 0
         for *premises, conclusion in random.sample(cases, min(len(cases), 1500)):
-            for fact in premises:
-                if not known.setdefault(
-                    fact, known[fact] if fact in known else truth(evaluator, fact, {"k": 1})
-                ):
-                    break
-            else:
-                found.append(truth(evaluator, conclusion, {"k": 1}))
+            if all(map(holds, premises)):
+                found.append(holds(conclusion))
                 if (hits := hits + 1) == 40:
                     return
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from claim_terms import THEORY, shaped_terms, value
 from exact_checks import outcomes
-from hypothesis import assume, given, settings
+from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
 from lqproof.derivations.kernel.axioms import equal
@@ -49,8 +49,10 @@ scalars = st.sampled_from(
 def agrees_with_its_form(expression, entrywise=False):
     file = parse(f"{SIGNALS}derive {expression}")
     work, X = Workspace(file.theory, entrywise), file.derives[0].term
-    form = work.attempt(10**6, lambda: work.form(X))
-    assume(form)
+    try:
+        form = work.form(X)
+    except KernelError:
+        reject()
     fact = equal(X, work.term(form))
     drawn = instances(file.theory, [X], seed=1, count=8)
     return {truth for i in drawn for truth in outcomes(Evaluator(file.theory, i), file.theory, fact)} == {
