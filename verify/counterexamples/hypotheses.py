@@ -79,13 +79,7 @@ def sufficient_stages(evaluator: Evaluator, clause: Clause) -> Iterator[Stages]:
     forms = [(form, given.relation) for given, form in guards.items() if form is not None]
     counts = _counts(forms)
     free = {name for name in variables if name not in counts}
-    # From `start` on, a guard no longer depends on its one free variable.
-    start = 0
-    for form, _ in forms:
-        if len(own := [c for name, c in form.items() if name in free]) > 1:
-            raise Undecided("a guard compares two stages that have no bound")
-        rest = sum(abs(c) * counts.get(name, 1) for name, c in form.items() if name not in free)
-        start = max([start, *(math.floor(rest / abs(c)) + 1 for c in own)])
+    start, apart = _thresholds([form for form, _ in forms], free, counts)
     others = [given for given, form in guards.items() if form is None]
     terms = [side for fact in (clause.fact, *others) for side in (fact.left, fact.right)]
 
@@ -99,10 +93,11 @@ def sufficient_stages(evaluator: Evaluator, clause: Clause) -> Iterator[Stages]:
     if _periodic(evaluator.theory, terms, free, processes, set()):
         yield from grid(max(start, 1))  # before the search for a period, so that most failures are quick
         settled, period = _period(evaluator, terms, processes) if free else (0, 0)
-        yield from grid(max(start, settled) + period)
+        # A gap wider than apart + period between the stages can close by one period, and change nothing.
+        yield from grid(max(start, settled) + period + (len(free) * (apart + period) if apart else 0))
         return
     yield from grid(start + 3)
-    for name in sorted(free) if not others else ():
+    for name in sorted(free) if not others and not apart else ():
         for stretch in STRETCHES:
             evaluator.budget.spend(30)
             step = _contraction(evaluator.theory, clause.fact, name, stretch)
@@ -111,6 +106,21 @@ def sufficient_stages(evaluator: Evaluator, clause: Clause) -> Iterator[Stages]:
                 yield from sufficient_stages(evaluator, Clause(clause.fact, (early, *clause.given)))
                 return
     raise Undecided("it cannot be checked at every stage")
+
+
+def _thresholds(forms: list[Affine], free: Set[str], counts: dict[str, int]) -> tuple[int, int]:
+    """A guard no longer changes once its free variable reaches `start`, or its two differ by `apart`."""
+    start = apart = 0
+    for form in forms:
+        own = [c for name, c in form.items() if name in free]
+        rest = sum(abs(c) * counts.get(name, 1) for name, c in form.items() if name not in free)
+        if len(own) == 1:
+            start = max(start, math.floor(rest / abs(own[0])) + 1)
+        elif len(own) == 2 and sum(own) == 0:
+            apart = max(apart, math.floor(rest / abs(own[0])) + 1)
+        elif own:
+            raise Undecided("a guard compares stages that have no bound, and not by their difference")
+    return start, apart
 
 
 def _guard(evaluator: Evaluator, fact: Fact) -> Affine | None:

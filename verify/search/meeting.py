@@ -102,6 +102,8 @@ def _solutions(space: Space, evaluator: Evaluator, dice: Dice, clause: Clause) -
         for order in (points, points[::-1]) if symbol.variables and len(points) > 1 else (points,):
             current: Evaluator | None = evaluator
             for stages in order if symbol.variables else order[:1]:
+                if symbol.variables and decide(current, fact, stages) is Truth.HOLDS:
+                    continue
                 goal = Goal(fact, stages, _slack(current, dice, fact))
                 current = aim(space, current, dice, symbol, goal)
                 if current is None:
