@@ -1,0 +1,88 @@
+"""The examples in the README and the docs run, and their links and lists are in step with the code."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from lqproof.derivations.kernel.axioms import AXIOMS
+from lqproof.derivations.kernel.rules import RULES
+from lqproof.derivations.language import parse
+from lqproof.verify.check import check_file
+from lqproof.verify.evidence import Settings
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```$", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+def pages_with(language):
+    return pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, language)], ids=lambda p: p.name)
+
+
+@pytest.fixture
+def run(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+
+    def run(*command):
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+        assert done.returncode == 0, f"{command}\n{done.stdout[-2000:]}\n{done.stderr[-2000:]}"
+
+    return run
+
+
+@pages_with("console")
+def test_the_commands_succeed(page, run):
+    commands = re.findall(r"^\$ lqproof (.*)$", "".join(blocks(page, "console")), re.M)
+    assert commands
+    for command in commands:
+        run(shutil.which("lqproof", path=Path(sys.executable).parent), *shlex.split(command, comments=True))
+
+
+@pages_with("python")
+def test_the_python_examples_run(page, run, tmp_path):
+    script = tmp_path / "example.py"
+    script.write_text("\n".join(blocks(page, "python")), encoding="utf-8")
+    run(sys.executable, script)
+    if "def test_" in script.read_text(encoding="utf-8"):
+        run(sys.executable, "-m", "pytest", "-q", script)
+
+
+@pages_with("lqp")
+def test_the_claim_files_are_proved(page):
+    for text in blocks(page, "lqp"):
+        assert check_file(parse(text, page.name), Settings()).passed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.S)
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)$", path.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w\- ]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+@pytest.mark.parametrize(("heading", "names"), [("Rules", RULES), ("Axioms", AXIOMS)])
+def test_the_trust_page_lists_what_the_kernel_has(heading, names):
+    section = (
+        (ROOT / "docs/trust.md").read_text(encoding="utf-8").split(f"## {heading}\n")[1].split("\n## ")[0]
+    )
+    listed = [
+        name for cell in re.findall(r"^\| (`.*?) \|", section, re.M) for name in re.findall(r"`(\w+)`", cell)
+    ]
+    assert sorted(listed) == sorted(names)
