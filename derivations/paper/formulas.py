@@ -45,7 +45,7 @@ def deviation_steps(file: ClaimFile) -> dict[str, Term]:
     costs = {name: do.expand(do[name]) for name in ("stage_cost", "terminal_cost", "frozen_cost")}
 
     # One more stage of lag multiplies the cross-covariance by the same factor.
-    lagged = expect(do["du"].at(Stage.of("k") + "j") @ do["du"].T)
+    lagged = expect(do["du2"].at(Stage.of("k") + "j") @ do["du2"].T)
     factor = do.constant_part(do.coefficient(lagged.at(Stage.of("j") + 1, "j"), lagged))
 
     # The frozen cost is stationary where left L right + rest = 0.
@@ -55,17 +55,18 @@ def deviation_steps(file: ClaimFile) -> dict[str, Term]:
 
     # The true cost is stationary in nu = -L z, where z stands for delta, which the next stage inherits.
     in_input, in_state = (do.half(diff(do["to_go"], do[name])) for name in ("nu", "xi"))
-    H, memory = do.coefficient(in_input, do["nu"]), do.coefficient(do["du"].at(NEXT), do["du"])
+    H, memory = do.coefficient(in_input, do["nu"]), do.coefficient(do["du2"].at(NEXT), do["du2"])
+    kept, variance = do.terms_with(steps["Phi"], do["Phi"]), do.constant_part(steps["Phi"])
     return {
         **steps,
+        "Phi": kept + variance * identity(kept.rows),
         **costs,
         "lagged": power(factor, "j") * do.expand(lagged.at(0, "j")),
         "gradient": gradient,
         "L_frozen": L_frozen,
         "L_optimal": inv(H) @ do.coefficient(in_input, do["delta"]),
         "T": do.expand(do.coefficient(in_state, do["delta"]) @ memory),
-        "variance": do.constant_part(steps["Phi"]),
-        "Phi_kept": do.terms_with(steps["Phi"], do["Phi"]),
+        "variance": variance,
     }
 
 
@@ -74,16 +75,18 @@ def formulas() -> Mapping[str, Term]:
     """The derived steps in symbols without stages, as the numeric layer evaluates them."""
     steps = deviation_steps(statements(["one_stage"]))
     # The variance of the innovation stays one symbol, so that it can be computed exactly when rho is near 1.
-    steps["Phi"] = steps.pop("Phi_kept") + symbol("variance") * identity(steps["Phi"].rows)
+    steps["Phi"] = _replace(steps["Phi"], steps["variance"], symbol("variance"))
     plain = {name: _unstaged(X) for name, X in steps.items()}
-    step = riccati_step(parse(source("riccati"), "riccati"))
-    return MappingProxyType(plain | step | {"P": _replace(step["P"], "A_cl", step["A_cl"])})
+    step = riccati_step(file := parse(source("riccati"), "riccati"))
+    return MappingProxyType(
+        plain | step | {"P": _replace(step["P"], file.theory.names["A_cl"].symbol(), step["A_cl"])}
+    )
 
 
-def _replace(X: Term, name: str, value: Term) -> Term:
-    if X.op == "symbol":
-        return value if X.name == name else X
-    return Term(X.op, tuple(_replace(part, name, value) for part in X.args), X.data, X.stage)
+def _replace(X: Term, old: Term, new: Term) -> Term:
+    return (
+        new if X == old else Term(X.op, tuple(_replace(part, old, new) for part in X.args), X.data, X.stage)
+    )
 
 
 def _unstaged(X: Term) -> Term:

@@ -82,10 +82,12 @@ def _moments(setting: Setting) -> Iterator[Theorem]:
     cores = [core for a in setting.letters if (core := work.core(a))]
     inside = {b for core in cores for b in (*core, *work.algebra.flip(core))}
     columns = [work.letter_term(a) for a in setting.random_columns() if a in inside]
+    means = [expect(x) for x in columns] if any(len(core) == 1 for core in cores) else []
+    centred = not all(setting.ideal.normal_form(mean).is_zero for mean in means)
     columns = [x for x in columns if not setting.ideal.reduce(work.form(x).blocks[0][0], x.rows[0])[1]]
     for row in [[x] for x in columns] + ([columns] if len(columns) > 1 else []):
         z = block([[x] for x in row]) if len(row) > 1 else row[0]
-        z = z - expect(z) if any(len(core) == 1 for core in cores) else z
+        z = z - expect(z) if centred else z
         square = work.restate(work.congruence(work.positive(1), z.T), psd(z @ z.T))
         yield work.note(work.about("monotone_expectation", square), "a second moment is semidefinite")
     for theorem in setting.known[">="]:

@@ -9,7 +9,7 @@ from ..kernel.algebra import Form
 from ..kernel.axioms import equal
 from ..kernel.rules import Theorem, sides
 from ..kernel.statements import Fact
-from ..kernel.terms import Term, number
+from ..kernel.terms import BOUND, Stage, Term, identity, number, power, zero
 from .recursions import noise_moments
 from .scope import is_guard
 from .workspace import Workspace, body, relation
@@ -67,7 +67,7 @@ def _tell(work: Workspace, theorem: Theorem, rule: str, note: str) -> Iterator[S
         return
     if rule in MILESTONES:
         working = work.attempt(50_000, lambda: list(_working(work, theorem))) or []
-        yield from (step for step in working if step.fact != fact)
+        yield from (step for step in working if step.fact != fact and step.fact.left != step.fact.right)
         if rule == "conclusion":
             rule = {"==": "both sides agree", ">=": "positivity", ">": "positivity"}.get(
                 relation(theorem), rule
@@ -114,7 +114,7 @@ def _rewritten(work: Workspace, rule: str, X: Term, form: Form) -> Iterator[Step
     parts = X.args if X.op == "add" else (X,)
     already = rule == "expand" and len(parts) == count and all(_is_monomial(work, part) for part in parts)
     if count <= MOST_TERMS and not already and not (form.is_zero and X.op in ("zero", "number")):
-        yield Step(rule, "", equal(X, work.term(form)))
+        yield Step(rule, "", equal(tidy(X), tidy(work.term(form))))
 
 
 def _is_monomial(work: Workspace, X: Term) -> bool:
@@ -131,7 +131,7 @@ def _is_short(X: Term) -> bool:
 
 
 def tidy(X: Term) -> Term:
-    """X without factors 1 and I, terms 0, and transposes that change nothing."""
+    """X without factors 1 and I, terms 0, empty sums and products, and transposes that change nothing."""
     done: dict[Term, Term] = {}
     for Y in X.walk():
         args = tuple(done[part] for part in Y.args)
@@ -144,6 +144,14 @@ def tidy(X: Term) -> Term:
                 done[Y] = B
             case (("mul" | "scale"), (A, B)) if B == number(1) or (B.op == "identity" and Y.op == "mul"):
                 done[Y] = A
+            case "power", (Z,) if Z.op == "power" and Z.stage and Y.stage and not Y.stage.counts:
+                done[Y] = power(Z.args[0], sum([Z.stage] * Y.stage.offset, Stage()))
+            case (("power" | "product"), (Z,)) if Y.stage == Stage():
+                done[Y] = number(1) if Z.is_scalar else identity(Z.rows)
+            case "sum", (Z,) if Y.stage == Stage():
+                done[Y] = zero(Z.rows, Z.cols)
+            case (("sum" | "product"), (Z,)) if Y.stage == Stage(1):
+                done[Y] = Z.at(0, BOUND)
             case "trace", (Z,) if Z.is_scalar:
                 done[Y] = Z
             case "add", _:

@@ -112,7 +112,7 @@ class Setting:
         work, X = self.work, self.work.source(a)
         if X is None or X.op == "symbol":
             if self.scope.unfolds and (step := work.remember(("recursion", a), lambda: recursion(work, a))):
-                yield step
+                yield (X is None and self._cite(a, step)) or step
         elif X.op == "inv":
             self._invert(X.args[0], self.scope.prove(invertible(X.args[0])))
         elif X.op == "pinv":
@@ -131,6 +131,17 @@ class Setting:
             yield work.axiom("natural_number", [X])
         elif X.op == "trace":
             yield work.axiom("size", X.args)
+
+    def _cite(self, a: int, step: Theorem) -> Theorem | None:
+        """A lemma that already gives this recursion of a moment, so that the proof need not repeat it."""
+        work, scope = self.work, self.scope
+        sites, form = scope.sites([step.fact.left]), work.form(body(step))
+        for schema in (schema for schema in scope.schemas if schema.is_lemma and not schema.given):
+            for values, fact in scope.instances(schema, sites) if schema.fact.relation == "==" else ():
+                defined = work.remember(fact, lambda fact=fact: _outline(work, fact))[2]
+                if defined == {a} and work.form(sides(fact)[1]).key == form.key:
+                    return scope.use(schema, values)
+        return None
 
     def _invert(self, X: Term, theorem: Theorem | None) -> None:
         key = "inverse", self.work.form(X).key

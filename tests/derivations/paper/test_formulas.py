@@ -23,8 +23,8 @@ def test_a_misprint_is_noticed():
 
 
 def test_without_the_persistence_the_formulas_lose_it():
-    texts = changed("ar1", "du[k+1] = rho*du[k] + ", "du[k+1] = du[k] + ")
-    texts |= changed("compensator", "z[k+1] = rho*du[k]", "z[k+1] = du[k]")
+    texts = changed("ar1", "du2[k+1] = rho*du2[k] + ", "du2[k+1] = du2[k] + ")
+    texts |= changed("compensator", "z[k+1] = rho*du2[k]", "z[k+1] = du2[k]")
     steps = deviation_steps(statements(["one_stage"], texts))
     assert show(steps["C"]) == "B2*Phi[k] + A_cl[k]*C[k]"
     assert show(steps["T"]) == "A_cl[k]'*(P1[k+1]*B2 + T[k+1])"
