@@ -21,8 +21,8 @@ from .wording import POLICIES, Entry, listed, setting
 _STAGE, _COST = "stage k", "player 1's expected cost"
 _BAND = 2
 """Standard errors to either side."""
-_DRAWN = np.r_[0:900:20, 900:1000:5, 999]
-"""The points of the paper's curves that are drawn."""
+_DRAWN = np.r_[1, 20:900:20, 900:1000:5, 999]
+"""The points of the paper's curves that are drawn. At rho = 0 the cost under its gain has a jump."""
 
 
 def _rounded(values: Iterable[Any]) -> list[float | None]:
@@ -70,7 +70,8 @@ def cost_figure(along: Curves, caption: str, drawn: Any = slice(None), points: S
 def _costs(ours: Experiments) -> Entry:
     caption = (
         f"The paper's game, from x₀ = 0, at σ₀ = {setting(ours.game.sigma0)}. Lines are expected values. "
-        f"Points are means of {TRIALS} trials, with {_BAND} standard errors to either side."
+        f"Points are means of {TRIALS} trials, with {_BAND} standard errors to either side. "
+        "The paper's gain grows like 1/ρ, so its effect does not fade as ρ nears 0; at ρ = 0 it is not used."
     )
     points = [point for point in ours.sweep if point.sigma0 == ours.game.sigma0]
     return cost_figure(ours.curves, caption, _DRAWN, points)

@@ -114,6 +114,6 @@ def cost_figures(game: Game) -> list[Entry]:
         with suppress(InputError, np.linalg.LinAlgError), np.errstate(all="ignore"):
             caption = f"The game of {game.source}, at σ₀ = {setting(game.sigma0)}, in float64."
             return [
-                {"id": "costs", **cost_figure(curves(game, np.linspace(0, 0.99, _CURVE_POINTS)), caption)}
+                {"id": "costs", **cost_figure(curves(game, np.linspace(0.001, 0.99, _CURVE_POINTS)), caption)}
             ]
     return []
