@@ -97,6 +97,7 @@ AXIOMS: MappingProxyType[str, Callable[..., tuple[Fact, ...]]] = MappingProxyTyp
     "scale_strict": lambda s, P: (pd(scalar(s)), pd(P), pd(s * P)),
     "congruence": lambda P, X: (psd(P), psd(X.T @ P @ X)),
     "congruence_strict": lambda P, X, Y: (pd(P), equal(Y @ X, I(X)), pd(X.T @ P @ X)),
+    "commuting_product": lambda P, Q: (psd(P), psd(Q), equal(P @ Q, Q @ P), psd(P @ Q)),
     "null_space": lambda P, X: (psd(P), null(X.T @ P @ X), null(P @ X)),
     "monotone_root": lambda P, Q: (equal(P.T, P), psd(Q), below(P @ P, Q @ Q), below(P, Q)),
     # Traces.

@@ -12,7 +12,7 @@ from .scope import Scope, is_guard
 from .setting import setting_for
 from .workspace import is_strict
 
-WORK = (150_000, 600_000, 3_000_000)
+WORK = (200_000, 900_000, 4_000_000)
 """The work that one attempt may take, by effort."""
 NARROW_FIRST = ((0, 1, 2), (0, 1, 2, 3), (1, 3))
 WIDE_FIRST = ((1, 2), (1, 0, 2, 3), (1, 3))

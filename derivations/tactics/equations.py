@@ -22,7 +22,7 @@ def prove_equation(setting: Setting, X: Term, effort: int) -> Theorem | None:
     found = found or ideal.prove(X, COMPLETION[effort])
     if found or not effort:
         return found
-    if extra := [*_ranges(setting), *_vanishing(setting), *_unwritten_inverses(setting), *setting.definite()]:
+    if extra := [*ranges(setting), *_vanishing(setting), *_unwritten_inverses(setting), *setting.definite()]:
         ideal = setting.new_ideal(extra)
         found = ideal.prove(X, COMPLETION[effort])
     return (
@@ -98,7 +98,7 @@ def _cancel(setting: Setting, ideal: Ideal, X: Term, depth: int) -> Theorem | No
     return None
 
 
-def _ranges(setting: Setting) -> Iterator[Theorem]:
+def ranges(setting: Setting) -> Iterator[Theorem]:
     """What vanishes on the null space of a matrix that has a pseudoinverse, by positivity."""
     work, ideal = setting.work, setting.ideal
     for Y in setting.atoms("pinv"):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from ..kernel.axioms import below, pd, psd, relate
@@ -11,6 +11,8 @@ from ..kernel.terms import Term, block, expect, identity, inv
 from .roots import inverse_sign, scalar_part, symmetric_part, under_norm
 from .setting import Setting
 from .workspace import body, is_strict, relation
+
+MOST_PRODUCTS = 12
 
 
 def conclude(setting: Setting, theorem: Theorem | None, X: Term, work: int = 0) -> Theorem | None:
@@ -36,6 +38,29 @@ def generators(setting: Setting, norms: bool = False) -> list[Theorem]:
         return list(found.values())
 
     return setting.scope.keep((setting, "generators", norms), collect)
+
+
+def commuting_products(setting: Setting, matrices: Sequence[Theorem]) -> list[Theorem]:
+    """The products of two or three semidefinite matrices that commute, such as (P - a I)(b I - P)."""
+    work, ideal = setting.work, setting.ideal
+    seen = {ideal.normal_form(body(P)).key for P in matrices}
+    products: list[tuple[int, Theorem]] = []
+
+    def multiply(P: Theorem, first: int) -> None:
+        for i, Q in list(enumerate(matrices))[first:]:
+            X, Y = body(P), body(Q)
+            if X.rows == Y.rows and len(products) < MOST_PRODUCTS and (commute := ideal.prove(X @ Y - Y @ X)):
+                form = ideal.normal_form(X @ Y)
+                if form.key not in seen and work.letters(form):
+                    seen.add(form.key)
+                    theorem = work.axiom("commuting_product", [X, Y], work.weak(P), work.weak(Q), commute)
+                    products.append((i, work.note(theorem, "commuting factors")))
+
+    for i, P in enumerate(matrices):
+        multiply(P, i + 1)
+    for i, P in list(products):
+        multiply(P, i + 1)
+    return [P for _, P in products]
 
 
 def _unwrapped(setting: Setting, theorem: Theorem) -> Theorem:

@@ -6,7 +6,7 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, product
 from typing import NamedTuple
 
 from ..kernel.algebra import UNIT, Form, Monomial, Polynomial, Rational, Word, collect
@@ -287,11 +287,15 @@ class Ideal:
         return grown
 
     def trace_rules(self) -> bool:
-        """Adds the traces of the square rules, which can link loops that no rule rewrites."""
+        """Adds the traces that can be rewritten in two ways, which link loops that no rule rewrites."""
         square = [rule for rule in self.rules if rule.rows == rule.cols and length(rule.lead) <= 6]
-        return self.close_traces(
-            [m for rule in square for m in self.algebra.trace(rule.polynomial, rule.rows)]
-        )
+        monomials = [m for rule in square for m in self.algebra.trace(rule.polynomial, rule.rows)]
+        leads = [rule.lead[1] for rule in self.rules if not rule.lead[0] and len(rule.lead[1]) <= 6][:40]
+        for u, v in product(leads, repeat=2):  # two leading words that overlap at both ends
+            for i, j in product(range(1, min(len(u), len(v))), repeat=2):
+                if u[-i:] == v[:i] and v[-j:] == u[:j] and i + j <= min(len(u), len(v)):
+                    monomials.append(((self.algebra.loop(u + v[i : len(v) - j]),), ()))
+        return self.close_traces(monomials)
 
     def _turns(self, loop: Word) -> list[Word]:
         """The loop, its reflection, and the rotations that bring a leading word together."""

@@ -12,7 +12,7 @@ from ..kernel.axioms import below, equal, psd, relate
 from ..kernel.rules import Theorem
 from ..kernel.terms import Term, identity, norm, number
 from .ideal import Ideal, quotient
-from .roots import absolute, norm_below, norm_of_identity, root, under_norm
+from .roots import absolute, norm_of_identity, under_norm
 from .setting import Setting, elimination_weights
 from .workspace import body, relation
 
@@ -282,37 +282,3 @@ class Norms:
                     self._chain("norm_triangle", monomials[:i] + monomials[i + 1 :])
                     for _, word in rule.polynomial:
                         self._segment(word)
-
-
-def by_matrix_bound(setting: Setting, X: Term, effort: int) -> Theorem | None:
-    """`s - c norm(Y) >= 0` or `s - c norm(Y)^2 >= 0`, from the same bound in the Loewner order."""
-    work, scope, p = setting.work, setting.scope, setting.work.scalar(X)
-    for (loops, word), c in p.items():
-        N = work.source(loops[0][0]) if loops else None
-        if (
-            not (N and N.op == "norm" and c < 0 and loops in ((loops[0],), (loops[0],) * 2))
-            or N.args[0].is_scalar
-        ):
-            continue
-        if sum(loops[0] in m[0] for m in p) > 1:
-            continue
-        Y, s = N.args[0], work.polynomial_term({m: d / -c for m, d in p.items() if m != (loops, word)})
-        bound = None
-        if len(loops) == 1 and Y.rows == Y.cols and setting.ideal.prove(Y - Y.T):
-            upper = scope.prove(psd(s * identity(Y.rows) - Y), effort)
-            if lower := upper and scope.prove(psd(s * identity(Y.rows) + Y), effort):
-                bound = upper and work.axiom("norm_is_least", [Y, s], upper, lower)
-        square = s if len(loops) == 2 else s * s
-        if not bound and (gap := scope.prove(psd(square * identity(Y.cols) - Y.T @ Y), effort)):
-            gram = work.restate(work.congruence(work.identity(Y.rows), Y), psd(Y.T @ Y))
-            bound = work.restate(
-                norm_below(work, gram, square, gap), below(N * N, square), work.axiom("norm_gram", [Y])
-            )
-            if len(loops) == 1:
-                sign = scope.prove(psd(s), effort)
-                bound = sign and root(work, N, work.restate(sign, psd(s)), bound)
-        if bound:
-            return work.restate(
-                work.scale([-c], work.note(bound, "the norm is the least such bound")), psd(X)
-            )
-    return None

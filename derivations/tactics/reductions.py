@@ -81,7 +81,7 @@ def by_squaring(setting: Setting, X: Term, signs: Signs, effort: int) -> Theorem
     simple = len(p) == 2 and roots(p) and all(len(loops) < 2 for loops, _ in p)
     if not sign or not (simple or roots(squares) < roots(p)):
         return None
-    proof = setting.scope.prove(psd(a * a - b * b), effort)
+    proof = conclude(setting, setting.scope.prove(psd(work.polynomial_term(squares)), effort), a * a - b * b)
     return proof and work.note(
         work.restate(root(work, b, work.restate(sign, psd(a)), proof), psd(X)), "compare the squares"
     )

@@ -10,7 +10,7 @@ from itertools import combinations, combinations_with_replacement
 from ..kernel.algebra import Polynomial, Rational, Word
 from ..kernel.axioms import psd
 from ..kernel.rules import Theorem
-from ..kernel.terms import Term
+from ..kernel.terms import Term, trace
 from .evident import evident_loop
 from .generators import conclude, generators
 from .ideal import Loops, quotient
@@ -19,6 +19,7 @@ from .squares import Block, column
 from .workspace import body, is_strict
 
 MOST_COLUMNS = (150, 1_500, 4_000)
+MOST_PAIRED = 14
 
 
 class Signs:
@@ -67,7 +68,7 @@ class Signs:
 
 def scalar_facts(setting: Setting, X: Term) -> list[Theorem]:
     """The scalar generators and, if they or X hold a trace or a moment, the traces of the others'
-    diagonal blocks.
+    diagonal blocks, and of those products of two that have a trace of X.
     """
     work, letters = setting.work, setting.work.algebra.letters
     facts = [P for P in generators(setting) if body(P).is_scalar]
@@ -82,6 +83,14 @@ def scalar_facts(setting: Setting, X: Term) -> list[Theorem]:
             else [P]
         )
         facts += map(work.trace, parts)
+    goal = {loop for loops, _ in setting.ideal.normal(work.scalar(X)) for loop in loops if len(loop) > 1}
+    matrices = [
+        P for P in generators(setting, norms=True) if len(work.form(body(P)).rows) == 1 and P not in facts
+    ]
+    for P, Q in combinations(matrices[:MOST_PAIRED] if goal else (), 2):
+        if body(P).rows == body(Q).rows:
+            p = setting.ideal.normal(work.scalar(trace(body(P) @ body(Q))))
+            facts += [work.trace(P, Q)] if any(loop in goal for loops, _ in p for loop in loops) else []
     return facts
 
 

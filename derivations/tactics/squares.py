@@ -14,7 +14,7 @@ from ..kernel.algebra import Form, Monomial, Polynomial, Rational, Word, collect
 from ..kernel.rules import Theorem
 from ..kernel.terms import Term
 from .evident import evident_loop, evident_word
-from .generators import conclude, generators
+from .generators import commuting_products, conclude, generators
 from .ideal import Loops, length
 from .setting import Setting
 from .workspace import Size, body, is_strict
@@ -75,6 +75,7 @@ def square_blocks(setting: Setting, X: Term, level: int, effort: int) -> list[Bl
     known = [*generators(setting, norms=True), *_trace_bounds(setting, goal)]
     known = [P for P in known if not ideal.normal_form(body(P)).is_zero]
     matrices = [P for P in known if not body(P).is_scalar]
+    matrices += commuting_products(setting, matrices) if level else ()
     if X.is_scalar:
         pool = _clean(setting, _loop_pieces(setting, forms, level))
         centres = matrices + [work.identity((size,)) for size in dict.fromkeys(rows for rows, _, _ in pool)]
