@@ -29,7 +29,9 @@ def main(paths: list[Path]) -> int:
             if outcome != "right":
                 print(f"{path.name}: {claim.name} is labelled {label}, and came out {evidence.verdict}")
     total = counts.total()
-    print(f"{counts['right']} of {total} decided rightly ({counts['right'] / total:.0%}), {counts['wrong']} wrongly")
+    print(
+        f"{counts['right']} of {total} decided rightly ({counts['right'] / total:.0%}), {counts['wrong']} wrongly"
+    )
     return int(counts["wrong"] > 0)
 
 
