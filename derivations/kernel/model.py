@@ -1,6 +1,4 @@
-"""What declarations imply: what abbreviations stand for, which noise a signal can depend on, what
-is defined.
-"""
+"""What declarations imply: values of abbreviations, independence of signals, and what must be defined."""
 
 from __future__ import annotations
 
@@ -27,7 +25,7 @@ from .terms import (
     stage_value,
     trace,
     zero,
-)
+)  # fmt: skip
 
 WILD = 3
 """The degree of anything that is not known to be at most quadratic in the random symbols."""

@@ -12,8 +12,9 @@ from ..kernel.axioms import below, equal, psd, relate
 from ..kernel.rules import Theorem
 from ..kernel.terms import Term, identity, norm, number
 from .ideal import Ideal, quotient
+from .relevance import elimination_weights
 from .roots import absolute, norm_of_identity, under_norm
-from .setting import Setting, elimination_weights
+from .setting import Setting
 from .workspace import body, relation
 
 MOST_SPLITS = 6

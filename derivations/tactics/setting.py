@@ -1,21 +1,18 @@
-"""The facts that bear on one goal: what defines its letters, and the hypotheses and lemmas that
-mention them.
-"""
+"""The facts that bear on one goal, and the Gröbner basis of the equations among them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from ..kernel.algebra import Word
 from ..kernel.axioms import equal, invertible, psd
 from ..kernel.rules import Theorem, sides
-from ..kernel.statements import Fact
 from ..kernel.terms import ONE, Term, inv, number
 from .ideal import Ideal
 from .recursions import recursion
+from .relevance import bears, elimination_weights, inner_letters, outline
 from .roots import norm_square
-from .scope import Schema, Scope, is_guard
-from .workspace import Workspace, body, is_strict, relation
+from .scope import Scope
+from .workspace import body, is_strict, relation
 
 ROUNDS = 3
 """How often the search for hypotheses follows the letters that the last ones brought in."""
@@ -27,9 +24,7 @@ def setting_for(scope: Scope, X: Term, width: int) -> Setting:
 
 
 class Setting:
-    """Width 0 takes hypotheses on the goal's own symbols; 1 also neighbouring ones, and lemmas on the goal's
-    letters; 2 lemmas that bring in new letters; 3 those that bring in new processes.
-    """
+    """What defines some letters, and the hypotheses and lemmas that `relevance` admits at this width."""
 
     def __init__(self, scope: Scope, letters: Iterable[int], width: int) -> None:
         self.scope, self.work, self.width = scope, scope.work, width
@@ -138,8 +133,7 @@ class Setting:
         sites, form = scope.sites([step.fact.left]), work.form(body(step))
         for schema in (schema for schema in scope.schemas if schema.is_lemma and not schema.given):
             for values, fact in scope.instances(schema, sites) if schema.fact.relation == "==" else ():
-                defined = work.remember(fact, lambda fact=fact: _outline(work, fact))[2]
-                if defined == {a} and work.form(sides(fact)[1]).key == form.key:
+                if outline(work, fact).defined == {a} and work.form(sides(fact)[1]).key == form.key:
                     return scope.use(schema, values)
         return None
 
@@ -155,34 +149,10 @@ class Setting:
         for schema in self.scope.schemas:
             if self.width or not schema.is_lemma:
                 for values, fact in self.scope.instances(schema, sites):
-                    if self._bears(schema, fact, letters) and (theorem := self.scope.use(schema, values)):
+                    if bears(self.work, schema, fact, letters, self.width) and (
+                        theorem := self.scope.use(schema, values)
+                    ):
                         self._take(theorem)
-
-    def _bears(self, schema: Schema, fact: Fact, letters: set[int]) -> bool:
-        work = self.work
-        kind, X = sides(fact)
-        own, symbols, defined = work.remember(fact, lambda: _outline(work, fact))
-        if not own:  # only a false one is of use
-            return not schema.is_lemma and bool(
-                work.attempt(100, lambda: kind != "==" or not work.form(X).is_zero)
-            )
-        defines = not letters.isdisjoint(defined)
-        if is_guard(fact) or not schema.is_lemma:
-            staged = {a for a in symbols if (S := work.source(a)) and S.stage}
-            near = self.width > 0 and not is_guard(fact) and not letters.isdisjoint(staged or symbols)
-            return defines or symbols <= letters or near
-        sources = {a: work.source(a) for a in own}
-        special = {a for a, S in sources.items() if not S or S.op != "symbol" or S.stage}
-        if schema.variables and not special:
-            return False
-        if any(map(work.is_process, symbols - letters)):
-            return self.width > 2 and not letters.isdisjoint(special)
-        new = {a for a, S in sources.items() if a not in letters and not (S and S.op == "norm")}
-        if (defines and all(map(work.is_plain, new))) or (not new and symbols <= letters):
-            return True
-        return self.width > 1 and (
-            symbols <= letters or any(a in letters and not work.is_plain(a) for a in own)
-        )
 
     def _expect_equations(self) -> None:
         """An equation between random vectors also holds against each other one, in the mean."""
@@ -209,61 +179,3 @@ class Setting:
         work = self.work
         proofs = [work.about("definite_is_invertible", t) for t in self.known[">="] if is_strict(t)]
         return [work.about(name, t) for t in proofs for name in ("left_inverse", "right_inverse")]
-
-
-def _outline(work: Workspace, fact: Fact) -> tuple[set[int], set[int], set[int]]:
-    """A fact's letters, the symbols under them, and the letters that it defines; none if it is too large."""
-    kind, X = sides(fact)
-    own = set(work.attempt(20_000, lambda: work.letters(X)) or ())
-    defined = {a for a, _ in definitions(work, fact)} if own and kind == "==" else set()
-    return own, symbols_of(work, own), defined
-
-
-def inner_letters(work: Workspace, a: int) -> list[int]:
-    X = work.source(a)
-    if X is None:
-        return [min(b, work.algebra.letters[b].flip) for b in work.core(a)]
-    return [] if X.op in ("sum", "product", "trace") else [b for Y in X.args for b in work.letters(Y)]
-
-
-def symbols_of(work: Workspace, letters: Iterable[int]) -> set[int]:
-    """The letters at the bottom of these."""
-    return {b for a in letters for b in symbols_of(work, inner_letters(work, a)) or [a]}
-
-
-def definitions(work: Workspace, fact: Fact) -> list[tuple[int, list[Word]]]:
-    """For `letter == value`, block by block: the letter, and the letters of each monomial of its value."""
-    found = []
-    left, right = work.form(fact.left), work.form(fact.right)
-    for p, q in zip(sum(left.blocks, []), sum(right.blocks, []), strict=False):  # noqa: RUF017
-        if (a := work.lone_letter(p)) is not None:
-            flip = work.algebra.letters[a].flip
-            words = [sum(loops, word) for loops, word in q]
-            if not any(a in word or flip in word for word in words):
-                found.append((min(a, flip), words))
-    return found
-
-
-def elimination_weights(
-    work: Workspace, equations: Iterable[Theorem], least: dict[int, int]
-) -> dict[int, int]:
-    """Weights under which each `letter == value` rewrites from left to right, as far as cycles allow."""
-    values: dict[int, list[Word]] = {}
-    for theorem in equations:
-        for a, words in definitions(work, theorem.fact):
-            values.setdefault(a, []).extend(words)
-    weights: dict[int, int] = {}
-
-    def weigh(a: int) -> int:
-        flip = work.algebra.letters[a].flip
-        if a not in weights:
-            weights[a] = weights[flip] = least.get(a, 0)
-            if min(a, flip) in values:
-                weights[a] = weights[flip] = 1 + max(
-                    (sum(map(weigh, w)) for w in values[min(a, flip)]), default=0
-                )
-        return weights[a]
-
-    for a in (*values, *least):
-        weigh(a)
-    return weights
