@@ -56,6 +56,10 @@ def evaluate_batch(data: Mapping[str, Any]) -> Values:
     (games, rows, columns), a vector (games, n), and rho, sigma0 or discount (games,). A matrix that changes
     with the stage is (games, N, rows, columns), or (1, N, rows, columns) if all games share it.
     """
+    if not isinstance(data, Mapping):
+        raise InputError(
+            "batch: give one dict of a game's keys, with the games on the first axis of its arrays."
+        )
     players = count_players(data)
     varied = {name: X for name in data if (X := _per_game(data[name], name, players)) is not None}
     lengths = {len(X) for X in varied.values()}
@@ -69,6 +73,12 @@ def evaluate_batch(data: Mapping[str, Any]) -> Values:
         for i in (0, *_suspects(varied, players))
     ]
     count, entries = max(lengths), _entries(first, varied, given=data.keys())
+    for name in data.keys() & first.entries.keys() - varied.keys():
+        if len(first.entries[name]) == count > 1:
+            raise InputError(
+                f"batch: {name} is {describe(np.shape(data[name]))}, which could run over the games or the "
+                "stages. Give it the axes (games, rows, columns), or (1, N, rows, columns)."
+            )
     scalars = {name: np.asarray(varied.get(name, getattr(first, name)), float) for name in _SCALARS}
     crossed = any(key.is_cross_weight_of(0) and X.any() for key, X in entries.items())
     games = _Batch(first, entries, {name: np.broadcast_to(x, count) for name, x in scalars.items()}, crossed)

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from itertools import count
+from numbers import Integral
 from typing import Any
 
 from ..derivations.errors import InputError
 from .arithmetic import Arithmetic, Balls, Exact, Float64, Midpoints, Mpmath
 from .digits import agreed, certified
 from .errors import PrecisionError
+from .files import GameSource, as_game
 from .game import Game
 from .passes import compute, pose, result_size
 from .stages import Progress
@@ -19,7 +21,7 @@ _NAMED = {"float64": Float64, "mpmath": Mpmath, "exact": Exact, "balls": Balls}
 
 
 def evaluate(
-    game: Game,
+    game: GameSource,
     arithmetic: Arithmetic | str | None = None,
     *,
     digits: int | None = None,
@@ -27,20 +29,22 @@ def evaluate(
     gains: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
 ) -> Values:
-    """The values of a game, in float64 unless told otherwise.
+    """The values of a game (a Game, a dict or a file), in float64 unless told otherwise.
 
     With `digits`, they are `mpmath.mpf` numbers on which two working precisions agree, or with `certify`,
     which balls enclose. Without, one pass runs in `arithmetic`: "float64", "mpmath", "exact", "balls", or an
     instance such as `Balls(512)`. `gains` names more compensators, each N x m1 x m2, whose true costs are
     added to `cost`.
     """
-    arithmetic = _named(arithmetic) if isinstance(arithmetic, str) else arithmetic
+    game = as_game(game)
+    arithmetic = arithmetic if isinstance(arithmetic, Arithmetic | None) else _named(arithmetic)
     if digits is None and not certify:
         return _one_pass(game, arithmetic or Float64(), gains, progress)
 
     digits = FLOAT64_DIGITS if digits is None else digits
-    if not isinstance(digits, int) or not 1 <= digits <= MAX_DIGITS:
-        raise InputError(f"digits is {digits}, but it must be a whole number from 1 to {MAX_DIGITS:,}.")
+    if not isinstance(digits, Integral) or not 1 <= digits <= MAX_DIGITS:
+        raise InputError(f"digits is {digits!r}, but it must be an integer from 1 to {MAX_DIGITS:,}.")
+    digits = int(digits)
     if arithmetic is not None and not isinstance(arithmetic, Balls if certify else Mpmath | Balls):
         asked = "certified digits" if certify else "checked digits"
         raise InputError(
@@ -64,7 +68,7 @@ def quick_to_check(game: Game, times: int = 1) -> bool:
 
 def _named(name: str) -> Arithmetic:
     if name not in _NAMED:
-        raise InputError(f"unknown arithmetic {name!r}. Choose from {', '.join(_NAMED)}.")
+        raise InputError(f"unknown arithmetic {name!r}. Choose from {', '.join(_NAMED)}, or give digits.")
     return _NAMED[name]()
 
 

@@ -1,10 +1,11 @@
 """Game files: TOML, JSON, MATLAB's .mat and NumPy's .npz."""
 
 import json
+import os
 import re
 import tomllib
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -20,11 +21,25 @@ from .literals import MAX_DIGITS, each, literal, quoted
 
 MAX_BYTES = 200_000_000
 
+GameSource = Game | Mapping[str, Any] | str | os.PathLike[str]
+
 _PASTED = str.maketrans("\u00a0\u202f\u201c\u201d\u2212", '  ""-')
 """Spaces, quotes and the minus sign, as they come out of a web page or a PDF."""
 
+_TOML_HABITS = {
+    r"^%": "A comment starts with #.",
+    r"^\{": "If this is JSON, the file must end in .json.",
+    r"\[[-+.\d\s,eE]*(?:;|\d\s+[-.\d])|\d/\d": (
+        'A fraction or a MATLAB matrix needs quotes: "1/3", "[1 2; 3 4]".'
+    ),
+    r";\s*(?:[#%].*)?$": "Leave out the semicolon at its end.",
+    r"=\s*[-+]?\d+,\d": "Use a decimal point, not a comma.",
+    r"(?<!\d)\.\d|\d\.(?!\d)": "A decimal point needs a digit on each side: 0.5, 3.0.",
+}
+"""What is natural elsewhere and wrong in TOML, with its remedy."""
 
-def load_game(path: str | Path, **changes: Any) -> Game:
+
+def load_game(path: str | os.PathLike[str], **changes: Any) -> Game:
     """The game in a .toml, .json, .mat or .npz file, with any `changes` to its keys. None removes a key."""
     path = Path(path)
     stage_last = {".mat": True, ".toml": False}.get(path.suffix.lower())  # MATLAB users write JSON too
@@ -34,12 +49,19 @@ def load_game(path: str | Path, **changes: Any) -> Game:
     return Game.from_dict(data, str(path), stage_last)
 
 
+def as_game(source: GameSource) -> Game:
+    """A game from a dict of its keys or the name of its file. A Game is returned as it is."""
+    if isinstance(source, Game):
+        return source
+    return load_game(source) if isinstance(source, str | os.PathLike) else Game.from_dict(source)
+
+
 def read_data(path: Path) -> Any:
     """What such a file holds, as dicts, lists and arrays. Decimals in text stay strings, and so exact."""
     suffix = path.suffix.lower()
     if suffix in (".mat", ".npz"):
         return _read_binary(path, read_mat if suffix == ".mat" else read_npz)
-    if suffix not in (".toml", ".json") and path.is_file():
+    if suffix not in (".toml", ".json") and os.path.isfile(path):
         raise InputError(f"{path}: the file must end in .toml, .json, .mat or .npz.")
     text = read_text(path, MAX_BYTES).translate(_PASTED)
     try:
@@ -111,8 +133,9 @@ def _read_toml(text: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
-        matlab = re.search(r"\[[-+.\d\s,eE]*(?:;|\d\s+[-.\d])|\d/\d", line[:1000])
-        advice = ' A fraction or a MATLAB matrix needs quotes: "1/3", "[1 2; 3 4]".' if matlab else ""
+        advice = next(
+            (f" {text}" for habit, text in _TOML_HABITS.items() if re.search(habit, line[:1000])), ""
+        )
         raise InputError(
             f"not valid TOML: {_cause(error)}{f', in {quoted(line)}' * bool(line)}.{advice}"
         ) from None

@@ -42,6 +42,8 @@ class Game:
     discount: Fraction = Fraction(1)
     source: str = "game"
     reading_notes: tuple[str, ...] = ()
+    defaulted: frozenset[str] = frozenset()
+    """The keys that were not given, and so follow the others."""
 
     @staticmethod
     def from_dict(data: Mapping[str, Any], source: str = "game", stage_last: bool | None = False) -> Game:
@@ -56,7 +58,7 @@ class Game:
             raise InputError(f"{source}: {error}") from None
 
     def replace(self, **changes: Any) -> Game:
-        """This game with some keys changed. None removes a key."""
+        """This game with some keys changed. None removes a key. Defaults follow, as Q1N follows Q1."""
         if changes.keys() <= {"rho", "sigma0"}:
             try:
                 rho, sigma0 = _noise({"rho": self.rho, "sigma0": self.sigma0, **changes})
@@ -65,7 +67,7 @@ class Game:
             game = dataclasses.replace(self, rho=rho, sigma0=sigma0)
             vars(game).update(floats=self.floats, assumptions=self.assumptions)  # a sweep shares these caches
             return game
-        data = {**self.to_dict(), **changes}
+        data = self.to_dict() | dict.fromkeys(self.defaulted) | changes
         return Game.from_dict({key: value for key, value in data.items() if value is not None}, self.source)
 
     @property
@@ -185,7 +187,8 @@ def _read(data: Mapping[str, Any], source: str, stage_last: bool | None) -> Game
     arrays.setdefault(Key("x0"), np.full((1, arrays[Key("A")].shape[1], 1), Fraction(0)))
     entries = {key.name(players): _read_only(arrays[key]) for key in sorted(arrays, key=_reading_order)}
     m = tuple(entries[f"R{i + 1}"].shape[1] for i in range(players))
-    return Game(int(N), m, entries, rho, sigma0, discount, source, tuple(notes))
+    defaulted = frozenset(key.name(players) for key in arrays.keys() - given.keys())
+    return Game(int(N), m, entries, rho, sigma0, discount, source, tuple(notes), defaulted)
 
 
 def _names(data: Mapping[str, Any], players: int) -> dict[Key, str]:

@@ -91,6 +91,9 @@ def exact_array(value: Any, key: str) -> Array:
         return result
 
     def read(item: Any, depth: int) -> tuple[tuple[int, ...], list[Fraction]]:
+        if hasattr(item, "toarray"):  # a sparse matrix
+            _require_size(item.shape, key)
+            item = item.toarray()
         if isinstance(item, str) and ("[" in item or ";" in item):
             item = _matlab_rows(item, key)
         elif isinstance(item, np.ndarray):
@@ -103,8 +106,10 @@ def exact_array(value: Any, key: str) -> Array:
             item = item.tolist()
         if not isinstance(item, list | tuple):
             return (), [number(item)]
-        if not item or depth == 3:
-            raise InputError(f"{key} is nested more than three deep." if item else f"{key} is empty.")
+        if not item:
+            raise InputError(f"{key} is empty. Give its numbers or, if it is optional, leave it out.")
+        if depth == 3:
+            raise InputError(f"{key} is nested more than three deep.")
         parts = [read(item[0], depth + 1)]
         _require_size((len(item), *parts[0][0]), key)
         parts += [read(part, depth + 1) for part in item[1:]]

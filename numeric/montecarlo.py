@@ -17,7 +17,7 @@ import numpy as np
 from ..derivations.errors import InputError
 from .errors import PrecisionError
 from .evaluation import evaluate
-from .game import Game
+from .files import GameSource, as_game
 from .literals import Array
 from .parallel import ordered_map
 from .passes import exact_gains
@@ -65,7 +65,7 @@ class Simulation:
 
 
 def simulate(
-    game: Game,
+    game: GameSource,
     trials: int,
     seed: int = 0,
     *,
@@ -79,11 +79,12 @@ def simulate(
 
     The strategies are those of `values`, by default the game's own. The first `paths` runs of dx are kept.
     """
+    game = as_game(game)
     if game.rho is None or game.players < 2:
         raise InputError(f"{game.source}: a simulation needs two players, rho and sigma0.")
-    if not 2 <= trials <= MAX_TRIALS or seed < 0:
+    if not 2 <= trials <= MAX_TRIALS or trials % 1 or seed < 0:
         raise InputError(f"a simulation needs 2 to {MAX_TRIALS:,} trials, and a seed of at least 0.")
-    values = (values or evaluate(game)).rounded()
+    trials, values = int(trials), (values or evaluate(game)).rounded()
     policies = {"nash": np.zeros((game.N, *game.m[:2]))}
     if values.L_frozen is not None and values.L_optimal is not None:
         policies |= {"frozen": values.L_frozen, "optimal": values.L_optimal}

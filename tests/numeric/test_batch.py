@@ -62,9 +62,15 @@ def column(*numbers):
         ({"rho": [0.5, 0.5, 1]}, r"batch\[2\]: rho is 1"),
         ({"A": column(1, 1), "B1": column(1, 1, 1)}, "A has 2, B1 has 3"),
         ({"A": column(1, 1) * 1j}, "real floats"),
+        ({"rho": [0.1, 0.2, 0.3], "R1": [1, 2, 3]}, "R1 is a list of 3, which could run over the games or"),
         ({}, "no key has that axis"),
     ],
 )
 def test_a_bad_game_is_named(change, message):
     with pytest.raises(InputError, match=message):
         evaluate_batch(ONES | change)
+
+
+def test_a_list_of_games_is_refused():
+    with pytest.raises(InputError, match="give one dict"):
+        evaluate_batch([ONES, ONES])

@@ -12,7 +12,7 @@ from hypothesis import given
 from random_games import games
 
 from lqproof.derivations.errors import InputError
-from lqproof.numeric import Game, evaluate, load_game, paper_game
+from lqproof.numeric import Game, evaluate, load_game, paper_game, simulate
 from lqproof.numeric.files import dumps
 from lqproof.numeric.oracle import best_response
 
@@ -107,6 +107,11 @@ def npz_that_claims_a_terabyte(stream):
         ("g.toml", b"N = 3\nA = [1 2; 3 4]", "line 2.*needs quotes"),
         ("g.toml", b"N = 3\nA = " + b"7" * 6000, "A holds a number past the limit"),
         ("g.toml", dumps(paper_game(), "toml").replace("0.7484", "1979-05-27").encode(), "A holds '1979"),
+        ("g.toml", b"N = 3; % stages", "Leave out the semicolon"),
+        ("g.toml", b"% my game", "starts with #"),
+        ("g.toml", b"rho = .5", "a digit on each side"),
+        ("g.toml", b"rho = 0,5", "not a comma"),
+        ("g.toml", b'{"N": 3}', "must end in .json"),
         ("g.yaml", b"N: 3", "must end in .toml"),
         ("g.mat", b"MATLAB 7.3 MAT-file".ljust(600), "-v7"),
         ("g.mat", b"# Created by Octave 7.3.0", "-v7"),
@@ -129,6 +134,8 @@ def test_a_bad_file_is_refused_with_its_name_and_the_cause(tmp_path, name, conte
 def test_a_missing_file_or_a_folder(tmp_path, name):
     with pytest.raises(InputError, match=r"(?i)no such file"):
         load_game(tmp_path / name)
+    with pytest.raises(InputError, match=r"cannot (be )?read"):
+        load_game(tmp_path / ("x" * 300 + name))
     (tmp_path / name).mkdir()
     with pytest.raises(InputError, match=r"directory|not a file"):
         load_game(tmp_path / name)
@@ -154,3 +161,13 @@ def test_a_damaged_mat_file_never_ends_the_process(tmp_path):
             except InputError:
                 outcomes.add(InputError)
     assert outcomes == {Game, InputError}
+
+
+def test_a_dict_or_a_file_serves_as_a_game():
+    (path,) = (path for path in EXAMPLES if path.name == "ones.toml")
+    for source in (path, str(path), load_game(path).to_floats()):
+        assert evaluate(source, "exact").cost["frozen"] == Fraction(121, 48)
+        assert float(evaluate(source, digits=np.int64(20)).cost["nash"]) == 101 / 48
+        assert simulate(source, 1e4).cost["nash"].agrees(101 / 48)
+    with pytest.raises(InputError, match="unknown arithmetic 50"):
+        evaluate(path, 50)

@@ -4,6 +4,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+import scipy.sparse
 from hypothesis import given
 from hypothesis import strategies as st
 from random_games import ONES
@@ -199,3 +200,14 @@ def test_a_game_is_a_value():
     assert game.to_floats()["A"][0, 0] == 1
     with pytest.raises(ValueError, match="read-only"):
         game.at("A")[0, 0] = 2
+
+
+def test_defaults_follow_a_replaced_key_and_given_ones_stay():
+    small = {"N": 2, "A": 1, "B1": 1, "Q1": 1, "R1": 1, "q1": 1}
+    wider = {"A": np.eye(2), "B1": [1, 0], "Q1": 3 * np.eye(2), "q1": [4, 5]}
+    assert Game.from_dict(small).replace(N=3).replace(**wider) == Game.from_dict(small | wider | {"N": 3})
+    assert Game.from_dict(small | {"Q1N": 1}).replace(Q1=3).at("Q1N") == 1
+
+
+def test_a_sparse_matrix_is_read_as_a_dense_one():
+    assert Game.from_dict(CLEAN | {"A": scipy.sparse.csr_array(CLEAN["A"])}) == Game.from_dict(CLEAN)
