@@ -145,3 +145,9 @@ def test_ctrl_c_stops_a_sweep_cleanly(tmp_path, jobs):
     assert process.returncode == 130
     assert "Traceback" not in errors
     assert not list(tmp_path.iterdir())
+
+
+def test_sweep_keeps_fractions_out_of_the_csv_and_small_changes_in_the_table(lqproof):
+    Path("far.toml").write_text((GAMES / "ones.toml").read_text() + "x0 = 1000\n")
+    assert "e-05%" in lqproof("sweep", "far.toml", "--rho", "1/3").out
+    assert np.loadtxt("lqproof-sweep/sweep.csv", delimiter=",", skiprows=1)[0] == 1 / 3

@@ -134,6 +134,11 @@ def percent_change(cost: Any, increment: Any, policy: str) -> float | None:
     return float(100 * (increment[policy] - increment["nash"]) / abs(cost["nash"])) if cost["nash"] else None
 
 
+def change_text(cost: Any, increment: Any, policy: str) -> str:
+    change = None if policy == "nash" else percent_change(cost, increment, policy)
+    return "" if change is None else f"{change:+.3g}%"
+
+
 def _summary(game: Game, values: Values, digits: int | None, stage: int | None) -> Iterator[str]:
     from ...numeric.output import decimal, written
 
@@ -144,10 +149,10 @@ def _summary(game: Game, values: Values, digits: int | None, stage: int | None) 
         return decimal(number, digits or _SHOWN_DIGITS)
 
     if values.cost:
-        rows = []
-        for policy, label in POLICY_LABELS.items():
-            change = None if policy == "nash" else percent_change(values.cost, values.increment, policy)
-            rows.append([label, show(values.cost[policy]), "" if change is None else f"{change:+.3g}%"])
+        rows = [
+            [label, show(values.cost[policy]), change_text(values.cost, values.increment, policy)]
+            for policy, label in POLICY_LABELS.items()
+        ]
         yield from ["", "Player 1's expected cost", *aligned(rows, labelled=True)]
     if any(values.value):
         rows = [[f"player {i + 1}", show(value)] for i, value in enumerate(values.value)]

@@ -28,6 +28,7 @@ from .evaluate import (
     DigitsOption,
     GameArgument,
     aligned,
+    change_text,
     heading,
     noise_of,
     percent_change,
@@ -138,9 +139,13 @@ def _row(point: Point, digits: int | None) -> dict[str, Any]:
 
 
 def _csv(rows: Sequence[dict[str, Any]]) -> str:
-    """Every cell is a number, so none needs quoting."""
+    """Every cell is a decimal, so none needs quoting."""
+
+    def plain(number: Any) -> Any:
+        return float(Fraction(number)) if "/" in str(number) else number
+
     flat = [
-        {"rho": row["rho"], "sigma0": row["sigma0"]}
+        {"rho": plain(row["rho"]), "sigma0": plain(row["sigma0"])}
         | {
             f"{key}_{policy}": x
             for key, group in row.items()
@@ -160,9 +165,8 @@ def _table(points: Sequence[Point], digits: int | None) -> list[str]:
     for point in points:
         rows.append([str(x) for x in noise_of(point.rho, point.sigma0).values()])
         for policy in POLICY_LABELS:
-            change = percent_change(point.cost, point.increment, policy)
             rows[-1].append(decimal(point.cost[policy], digits or 6))
-            rows[-1] += [] if policy == "nash" else ["" if change is None else f"{change:+.1f}%"]
+            rows[-1] += [] if policy == "nash" else [change_text(point.cost, point.increment, policy)]
         if point.simulation:
             a, b, c = (
                 f"{decimal(x.mean, 6)} +/- {decimal(x.error, 2)}" for x in point.simulation.cost.values()
