@@ -25,7 +25,7 @@ from .terms import (
     stage_value,
     trace,
     zero,
-)  # fmt: skip
+)
 
 WILD = 3
 """The degree of anything that is not known to be at most quadratic in the random symbols."""
