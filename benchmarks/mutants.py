@@ -58,7 +58,7 @@ def trials(share: float, seconds: float, seed: int, names: Collection[str] = ())
     for claim in (claim for claim in file.claims if claim.name not in searched):
         start = time.monotonic()
         proof = prover.prove(claim.statement, claim.hypotheses)
-        limit = seconds + time.monotonic() - start
+        limit = seconds + min(time.monotonic() - start, seconds)
         if not isinstance(proof, Proof):
             raise RuntimeError(f"{claim.name} is not proved: {proof.reason}")
         for edit in mutants(proof.statement, proof.theory) if not names or claim.name in names else ():
@@ -90,7 +90,9 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("names", nargs="*", metavar="CLAIM")
     parser.add_argument("--share", type=float, default=1.0, help="of the mutants to try")
-    parser.add_argument("--seconds", type=float, default=0.5, help="for each, beyond what the true one took")
+    parser.add_argument(
+        "--seconds", type=float, default=0.5, help="for each; up to twice this after a slow proof"
+    )
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
 
