@@ -43,10 +43,10 @@ class _Plan:
 
 
 def agreed(
-    problem: Problem, digits: int, engine: type[Midpoints | Mpmath], tick: Callable[[], None]
+    problem: Problem, size: int, digits: int, engine: type[Midpoints | Mpmath], tick: Callable[[], None]
 ) -> Checked:
-    """Raises the working precision until two successive passes agree on every entry."""
-    plan = _plan(problem, digits, tick)
+    """Raises the working precision until two successive passes agree on each of about `size` entries."""
+    plan = _plan(problem, size, digits, tick)
     earlier, bits = None, plan.start
     while bits <= plan.limit:
         arithmetic = engine(bits)
@@ -76,9 +76,9 @@ def agreed(
     )
 
 
-def certified(problem: Problem, digits: int, tick: Callable[[], None]) -> Checked:
+def certified(problem: Problem, size: int, digits: int, tick: Callable[[], None]) -> Checked:
     """Raises the working precision until balls enclose every entry tightly enough."""
-    plan = _plan(problem, digits, tick)
+    plan = _plan(problem, size, digits, tick)
     bits = plan.start + GUARD_BITS
     while bits <= plan.limit:
         try:
@@ -97,16 +97,20 @@ def certified(problem: Problem, digits: int, tick: Callable[[], None]) -> Checke
     )
 
 
-def _plan(problem: Problem, digits: int, tick: Callable[[], None]) -> _Plan:
+def _plan(problem: Problem, size: int, digits: int, tick: Callable[[], None]) -> _Plan:
     """The first precision holds any product of two entries, so that no entry is lost in both passes."""
     pairs = sorted({(x.numerator, x.denominator) for x in _numbers(problem)})
     height = max(max(abs(above), below).bit_length() for above, below in pairs)
+    start, limit = _bits(digits) + GUARD_BITS + 2 * height, min(MAX_BITS, MAX_TOTAL_BITS // size)
+    if start + 2 * GUARD_BITS > limit:
+        raise PrecisionError(
+            f"{problem.source}: {digits:,} digits need {start + 2 * GUARD_BITS:,} bits, past the limit of "
+            f"{limit:,} for this game's {size:,} values. Shorten the horizon or ask for fewer digits."
+        )
     seed = int.from_bytes(hashlib.sha256(repr(pairs).encode()).digest()[:8])
     prime = next(p for p in count(2**61 + seed % 2**61) if flint.fmpz(p).is_prime())
     nonzero = {key: array.astype(bool) for key, array in compute(problem, Residues(prime), tick).items()}
-    start, size = _bits(digits) + GUARD_BITS + 2 * height, sum(mask.size for mask in nonzero.values())
-    deep = max(start + DEEP_BITS, DEEP_TOTAL_BITS // size)
-    return _Plan(nonzero, start, deep, min(MAX_BITS, MAX_TOTAL_BITS // size))
+    return _Plan(nonzero, start, max(start + DEEP_BITS, DEEP_TOTAL_BITS // size), limit)
 
 
 def _numbers(problem: Problem) -> Iterator[Fraction]:

@@ -50,14 +50,13 @@ def evaluate(
         raise InputError(
             f"{asked} do not come from the {arithmetic.name} arithmetic. Leave out one of the two."
         )
-    problem = pose(game, True, gains)
+    problem, size = pose(game, True, gains), result_size(game)
+    steps = game.N * problem.passes
     if certify or isinstance(arithmetic, Balls):
-        results, precision, notes = certified(problem, digits, _ticker(progress, game.N * problem.passes, 2))
+        results, precision, notes = certified(problem, size, digits, _ticker(progress, steps, 2))
     else:
         engine = Mpmath if isinstance(arithmetic, Mpmath) else Midpoints
-        results, precision, notes = agreed(
-            problem, digits, engine, _ticker(progress, game.N * problem.passes, 3)
-        )
+        results, precision, notes = agreed(problem, size, digits, engine, _ticker(progress, steps, 3))
     return Values.collect(results, precision, game.warnings + notes)
 
 

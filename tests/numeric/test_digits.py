@@ -127,3 +127,16 @@ def test_no_global_precision_changes_even_between_threads():
     with pytest.raises(StageError):
         evaluate(Game.from_dict(ONES | {"R1": -9}), digits=80, certify=True)
     assert (mpmath.mp.prec, flint.ctx.prec) == before
+
+
+@pytest.mark.parametrize("options", WAYS)
+def test_more_digits_than_fit_are_refused_before_any_work(options):
+    steps = []
+    with pytest.raises(PrecisionError, match=r"10,000 digits need .* past the limit"):
+        evaluate(
+            paper_game().replace(N=100_000),
+            digits=10_000,
+            progress=lambda *step: steps.append(step),
+            **options,
+        )
+    assert not steps
