@@ -100,7 +100,7 @@ NUMERICS = {
     "horizon_capped": Fault(
         SOLVE, stops_when_gains_agree("(np.inf if N - k > 200 else 0)"), "K", "early stop"
     ),
-    "rounded_to_12_places": afterwards(each("K", "np.round(K, 12)"), "K"),
+    "rounded_to_12_places": afterwards(each("K", "np.round(K, 12)"), "K", "rounded output"),
     "values_clipped": Fault(VALUE, "P[i][k] = np.clip((value + value.T) / 2, -1e5, 1e5)", "P"),
     "needs_definite_weights": Fault(VALUE, VALUE + "\n            np.linalg.cholesky(Q)", None),
     "ridge_on_Phi": Fault("inv(Phi[k - 1])", "inv(Phi[k - 1] + 1e-15 * np.eye(len(Phi[0])))", "L_frozen"),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import shlex
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,8 +12,10 @@ import typer
 from ...derivations.errors import InputError
 from ..conformance.features import DEFAULT_HORIZON, choose_forms
 from .common import JsonOption, SeedOption, print_json, printable, progress, writing
+from .evaluate import read_game, warn
 
 if TYPE_CHECKING:
+    from ..conformance.cases import Case
     from ..conformance.session import Conformance
 
 FAILURES = Path("lqproof-failures")
@@ -71,12 +72,11 @@ def conform(
     if not 0 < timeout <= 1e6:
         raise InputError(f"timeout: {timeout:g} is not a number of seconds between 0 and a million.")
     with SolverProcess(target, timeout) as ask:
-        from ..conformance.api import own_case
         from ..conformance.cases import checked_tolerance, draw_cases, schedule
         from ..conformance.session import examine
 
         allowed = checked_tolerance(tolerance)
-        cases = [own_case(game)] if game else draw_cases(forms, seed)
+        cases = [read_case(game)] if game else draw_cases(forms, seed)
         prepare_folder(out)
         with progress("Games", 1 if game else len(schedule(forms))) as advance:
             result = examine(ask, cases, forms, allowed, advance)
@@ -88,6 +88,16 @@ def conform(
 
     header = {"format": "lqproof.conformance/1", "solver": target, "features": forms.features, "seed": seed}
     announce(result, target, header if as_json else None, out, replay)
+
+
+def read_case(path: Path) -> Case:
+    """The case for `--game`. How a doubtful file was read decides what the solver is given, so it shows."""
+    from ..conformance.api import own_case
+
+    game = read_game(path)
+    warn(game.reading_notes)
+    with progress("Computing the reference values"):
+        return own_case(game)
 
 
 def prepare_folder(out: Path | None) -> None:
@@ -112,7 +122,7 @@ def announce(
         with writing(out or FAILURES):
             saved = result.failure and result.failure.save(out or FAILURES)
     except InputError as error:  # the result lists the game too, and must not be lost
-        print(printable(f"warning: {error}"), file=sys.stderr)
+        warn([str(error)])
     command = saved and replay(saved)
     if json_header:
         print_json(json_header | as_data(result, saved, command))

@@ -16,6 +16,7 @@ from .conform import (
     ToleranceOption,
     announce,
     prepare_folder,
+    read_case,
 )
 
 
@@ -35,12 +36,11 @@ def vectors(
 ) -> None:
     """Write test cases with reference values, for a solver in another language."""
     from ...reports.files import write_together
-    from ..conformance.api import own_case
     from ..conformance.cases import draw_cases, schedule
     from ..conformance.vectors import vector_files
 
     forms = choose_forms(features or (), players, max_horizon)
-    cases = [own_case(game)] if game else []
+    cases = [read_case(game)] if game else []
     prepare_folder(out)
     if not game:
         with progress("Games", len(schedule(forms))) as advance:

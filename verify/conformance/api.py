@@ -1,21 +1,18 @@
 """Testing a solver from Python."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from ...derivations.errors import InputError
-from ...numeric.files import load_game
+from ...numeric.files import GameSource, as_game
 from ...numeric.game import Game
 from .answers import Solver, call
 from .cases import Case, checked_tolerance, draw_cases, prepare
 from .features import DEFAULT_HORIZON, MOST_PLAYERS, choose_forms
 from .session import examine
 from .summary import as_text
-
-GameSource = Game | Mapping[str, Any] | str | PathLike[str]
 
 
 def assert_conforms(
@@ -36,8 +33,12 @@ def assert_conforms(
     A drawn game that fails is shrunk, and saved in the folder `out` unless that is None.
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
+    if not callable(solver):
+        raise InputError(
+            f"assert_conforms: the solver is a {type(solver).__name__}. Give the function itself."
+        )
     forms, tolerance = choose_forms(features, players, max_horizon), checked_tolerance(tolerance)
-    cases = draw_cases(forms, seed) if game is None else [own_case(game)]
+    cases = draw_cases(forms, seed) if game is None else [own_case(as_game(game))]
     result = examine(partial(call, solver), cases, forms if game is None else None, tolerance)
     if result.failure:
         try:
@@ -50,11 +51,10 @@ def assert_conforms(
         raise AssertionError(as_text(result, name, saved, replay))
 
 
-def own_case(source: GameSource) -> Case:
-    """The case for a game of the user's."""
-    if isinstance(source, Mapping):
-        source = Game.from_dict(source)
-    game = source if isinstance(source, Game) else load_game(Path(source))
+def own_case(game: Game) -> Case:
+    """The case for a game of the user's, rounded to float64 as a solver receives it."""
     if game.players > MOST_PLAYERS:
         raise InputError(f"{game.source}: solvers are tested on at most {MOST_PLAYERS} players.")
+    if game.rho is not None and float(game.rho) == 1:
+        raise InputError(f"{game.source}: rho rounds to 1 in float64, which solvers are given. Lower it.")
     return prepare(game.to_floats(), game.source)

@@ -81,7 +81,8 @@ FAMILIES = (
         R=draw.diagonal_definite,
     ),
     Family("long memory", 4, rho=(0.99, 0.999, 0.9999)),
-    Family("rho near 1", 5, rho=(1 - 1e-6, 1 - 1e-7), sigma0=(-2, -1)),
+    # The powers of these are all but exact in float64, so the paper's closed form for Phi keeps its digits.
+    Family("rho near 1", 5, rho=(1 - 2**-23, 1 - 2**-24), sigma0=(-2, -1)),
     Family("rho near 0", 5, rho=(1e-2, 1e-4, 1e-5), sigma0=(0, 0.5)),
     Family("faint noise", 3, rho=(0.5, 0.8), sigma0=(-5, -4)),
     Family("loud noise", 2, sigma0=(2, 4)),

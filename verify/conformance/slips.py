@@ -64,7 +64,7 @@ def name_slips(failed: Sequence[Outcome], passed: Sequence[Outcome]) -> tuple[Sl
     right = [_evidence(o, label) for o in passed if label in o.case.expected and label.key in o.compared]
     evidence = wrong + [e for e in right if e.got is not None][:3]
     with np.errstate(all="ignore"):
-        for candidates in (_rearrangements, _other_games, _missing_terms, _approximations):
+        for candidates in (_rearrangements, _other_games, _missing_terms, _roundings, _approximations):
             found: dict[str, Slip] = {}
             for slip, explains in candidates(wrong[0]):
                 if slip.name not in found and all(map(explains, evidence)):
@@ -216,6 +216,18 @@ def _mistakes_mixed_term(error: Callable[[Array], Array], e: Evidence) -> bool:
     )
 
 
+def _roundings(first: Evidence) -> Candidates:
+    """Values that were printed too short, as by C++'s streams or by %f."""
+
+    def is_printed(form: str, e: Evidence) -> bool:
+        return e.same(e.got, np.reshape([float(format(x, form)) for x in e.want.flat], e.want.shape))
+
+    for count in range(3, 13):
+        for form, unit in ((f".{count}g", "digits"), (f".{count}f", "decimal places")):
+            words = f"Rounded output: {first.label.key} is right to just {count} {unit}. Give 17 digits."
+            yield Slip("rounded output", words), partial(is_printed, form)
+
+
 def _approximations(first: Evidence) -> Candidates:
     key = first.label.key
     if first.got is None or first.got.shape != first.want.shape or not np.isfinite(first.got).all():
@@ -228,7 +240,10 @@ def _approximations(first: Evidence) -> Candidates:
         words = f"A hidden regularisation: about {ridge:.0e} times I is added to R or to the stage matrix."
         yield Slip("regularisation", words), partial(_has_ridge, ridge)
     else:
-        words = "Single precision: the errors are of the size that a step in float32 leaves."
+        words = (
+            "Single precision: the errors are of the size that a step in float32 leaves. "
+            "A regularisation of about 1e-7 of a matrix's own size would look the same."
+        )
         yield Slip("single precision", words), _has_float32_errors
 
 

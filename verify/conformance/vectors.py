@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,12 @@ import numpy as np
 from ...derivations.errors import InputError
 from ...numeric.files import read_data
 from ...numeric.game import Game
-from .answers import KEYS, Answer, NoAnswer, plain_answer
+from .answers import Answer, NoAnswer, plain_answer
 from .cases import DEFAULT_TOLERANCE, Case, Label, prepare
 from .data import GameData, as_lists
 from .features import Forms
 from .judge import Outcome, can_decide, judge
+from .layouts import restored, usual_layouts
 from .session import Conformance, conclude
 
 FORMAT = "lqproof.vectors/1"
@@ -83,9 +85,9 @@ def _for_matlab(value: Any) -> Any:
 
 def read_vectors(folder: Path) -> dict[str, tuple[str, GameData]]:
     """The family and the game of each case, by its id."""
-    path = folder if folder.is_file() else folder / "cases.json"
+    path = folder if os.path.isfile(folder) else folder / "cases.json"
     remedy = "Write the vectors with `lqproof vectors --out DIR`."
-    if not path.exists():
+    if not os.path.exists(path):
         raise InputError(f"{path}: there is no such file. {remedy}")
     data = read_data(path)
     version = data.get("format") if isinstance(data, dict) else None
@@ -114,8 +116,8 @@ def _is_record(record: Any) -> bool:
 def read_answers(path: Path, ids: Iterable[str]) -> dict[str, Any]:
     """The answers by id, from a JSON or .mat file, or from a folder with one such file for each case."""
     ids = list(ids)
-    if path.is_dir():
-        files = (file for file in sorted(path.iterdir()) if file.suffix.lower() in (".json", ".mat"))
+    if os.path.isdir(path):
+        files = (file for file in sorted(path.glob("*")) if file.suffix.lower() in (".json", ".mat"))
         data = {file.stem: read_data(file) for file in files if file.stem in ids}
     else:
         data = read_data(path)
@@ -143,14 +145,21 @@ def judge_answers(
     progress: Callable[[], None] = lambda: None,
 ) -> Conformance:
     """References and tolerances are computed afresh from the games, as `conform` computes them."""
-    outcomes: list[Outcome | None] = []
+    cases = {}
     for name, (family, game) in vectors.items():
-        case = prepare(game, f"{name}, {family}")
-        answer = _answer(case, answers[name]) if name in answers else NoAnswer("empty", "there is no answer")
-        allowed = case.allowed(tolerance)
-        outcomes.append(judge(case, answer, allowed) if can_decide(allowed) else None)
+        cases[name] = prepare(game, f"{name}, {family}")
         progress()
-    return conclude(outcomes, tolerance)
+    given = {name: _answer(case, answers[name]) for name, case in cases.items() if name in answers}
+    stage_last = usual_layouts((cases[name], raw) for name, raw in given.items() if isinstance(raw, dict))
+
+    def outcome(name: str, case: Case) -> Outcome | None:
+        answer = given.get(name, NoAnswer("empty", "there is no answer"))
+        if not isinstance(answer, NoAnswer):
+            answer = plain_answer(restored(case, answer, stage_last))
+        allowed = case.allowed(tolerance)
+        return judge(case, answer, allowed) if can_decide(allowed) else None
+
+    return conclude([outcome(name, case) for name, case in cases.items()], tolerance)
 
 
 def _answer(case: Case, raw: Any) -> Answer | NoAnswer:
@@ -159,37 +168,6 @@ def _answer(case: Case, raw: Any) -> Answer | NoAnswer:
     if isinstance(raw.get("error"), str) and raw["error"]:
         return NoAnswer("exception", f"the solver raised an error: {raw['error'][:500]}")
     # In a struct array, a field that only other cases have is an empty matrix.
-    unset = [key for key, value in raw.items() if isinstance(value, np.ndarray) and value.size == 0]
-    restored = {key: value for key, value in raw.items() if key not in ("id", "error", *unset)}
-    for key in restored.keys() & KEYS:
-        labels = [label for label in case.expected if label.key == key]
-        shapes = [case.expected[label].shape for label in labels]
-        if labels and labels[0].part is None:
-            restored[key] = _restored(raw[key], shapes[0])
-        elif labels and isinstance(labels[0].part, int):
-            parts = raw[key] if isinstance(raw[key], list) or shapes[0] else list(np.ravel(raw[key]))
-            fits = isinstance(parts, list) and len(parts) == len(shapes)
-            restored[key] = list(map(_restored, parts, shapes)) if fits else parts
-    return plain_answer(restored)
-
-
-def _restored(series: Any, shape: tuple[int, ...]) -> Any:
-    """Undoes what MATLAB does to a series of matrices: the stage last, and dimensions of length 1 dropped."""
-    if len(shape) != 3:
-        return series.ravel() if isinstance(series, np.ndarray) else series
-    stages, rows, columns = shape
-    if isinstance(series, np.ndarray):
-        trailing = series.shape + (1,) * (3 - series.ndim) == (rows, columns, stages)
-        flat = (columns == 1 and series.shape == (rows, stages)) or (
-            rows == columns == 1 and series.size == stages
-        )
-        return np.moveaxis(series.reshape(rows, columns, stages), -1, 0) if trailing or flat else series
-
-    def matrix(entry: Any) -> Any:
-        items = entry if isinstance(entry, list) else [entry]
-        is_flat = not any(isinstance(item, list | np.ndarray) for item in items)
-        if not (is_flat and 1 in (rows, columns) and len(items) == rows * columns):
-            return entry
-        return [items] if rows == 1 else [[item] for item in items]
-
-    return [matrix(entry) for entry in series] if isinstance(series, list) else series
+    due = {label.key for label in case.expected}
+    unset = {key for key, value in raw.items() if isinstance(value, np.ndarray) and value.size == 0} - due
+    return {key: value for key, value in raw.items() if key not in ("id", "error", *unset)}

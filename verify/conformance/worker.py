@@ -40,8 +40,8 @@ def load_solver(target: str) -> Solver:
 
 
 def _run_file(path: Path) -> ModuleType:
-    if not path.is_file():
-        cause = "is a folder" if path.is_dir() else "does not exist"
+    if not os.path.isfile(path):
+        cause = "is a folder" if os.path.isdir(path) else "does not exist, or is out of reach"
         raise InputError(f"{path} {cause}. Name a Python file, as in solver.py:solve.")
     words, root = [path.stem], path.resolve().parent
     while (root / "__init__.py").is_file() and root.name.isidentifier() and path.stem.isidentifier():

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from random import Random
 
 import numpy as np
 import pytest
@@ -9,10 +10,12 @@ from hypothesis import find, given, settings
 from solver_examples import all_ones, cases, faulty, run, solve
 
 from lqproof.derivations.errors import InputError
+from lqproof.numeric import Game
 from lqproof.verify.conformance import assert_conforms, games
 from lqproof.verify.conformance.api import own_case
 from lqproof.verify.conformance.cases import Label, draw_cases, prepare, quantities
 from lqproof.verify.conformance.data import as_lists, kind, sizes
+from lqproof.verify.conformance.families import FAMILIES, draw_game
 from lqproof.verify.conformance.features import choose_forms
 from lqproof.verify.conformance.rounding import ALL_ROUTES, solutions
 
@@ -101,7 +104,7 @@ def test_most_games_are_judged_tightly():
 @pytest.mark.skipif(not PUBLIC.exists(), reason="../shared/games/public.json is absent")
 def test_public_problems_tell_right_from_wrong():
     for problem in json.loads(PUBLIC.read_text()):
-        case = own_case(problem["game"] | {"N": min(problem["game"]["N"], 100)})
+        case = own_case(Game.from_dict(problem["game"] | {"N": min(problem["game"]["N"], 100)}))
         assert run(solve, [case]).passed, problem["name"]
         assert not run(faulty("values_doubled"), [case]).passed, problem["name"]
 
@@ -136,3 +139,28 @@ def test_bad_choices_are_refused(arguments, message):
 
 def test_features_may_be_spelt_in_several_ways():
     assert choose_forms("Time_Varying, r12") == choose_forms(["R12", "time-varying"])
+
+
+def test_the_closed_form_of_Phi_passes_at_rho_near_1():
+    """1 - rho^2k cancels, and L_frozen divides values of Phi whose rounding errors are unrelated."""
+
+    def closed_form(game):
+        answer, rho, B2 = solve(game), game["rho"], game["B2"]
+        Phi = [game["sigma0"] ** 2 * (1 - rho ** (2 * k)) for k in range(game["N"])]
+        C, L = 0 * B2, []
+        for k, (K, F) in enumerate(zip(answer["K"][0], answer["A_cl"], strict=True)):
+            L.append(-K @ C / (rho**2 * Phi[k - 1] if k > 1 else 1))
+            C = rho * (F @ C + B2 * Phi[k])
+        return {"L_frozen": L}
+
+    (family,) = (family for family in FAMILIES if family.name == "rho near 1")
+    drawn = [prepare(draw_game(Random(seed), family, 9, [2, 1, 2], ()), family.name) for seed in range(12)]
+    result = run(closed_form, drawn)
+    assert result.passed and result.margin < 0.1
+
+
+def test_what_cannot_be_tested_is_an_error_and_no_failure():
+    with pytest.raises(InputError, match="rho rounds to 1 in float64"):
+        assert_conforms(solve, game=all_ones() | {"rho": "0.99999999999999999999"})
+    with pytest.raises(InputError, match="the solver is a str"):
+        assert_conforms("solver.py:solve")

@@ -13,6 +13,7 @@ import scipy.io
 from solver_examples import FOLDER, all_ones, cases, faulty, solve
 
 from lqproof.verify.cli import main
+from lqproof.verify.conformance.cases import prepare
 from lqproof.verify.conformance.data import as_lists
 from lqproof.verify.conformance.features import choose_forms
 from lqproof.verify.conformance.vectors import vector_files
@@ -104,6 +105,7 @@ def test_a_solver_that_gives_no_answer_fails(lqproof, tmp_path, body, message):
     [
         ("solver.py", "name a function"),
         ("absent.py:solve", "does not exist"),
+        pytest.param("x" * 300 + ".py:solve", "out of reach", id="long name"),
         ("absent:solve", "No module named"),
         ("solver.py:slove", "It defines solve"),
         ("broken.py:solve", "SyntaxError"),
@@ -119,6 +121,14 @@ def test_bad_usage_exits_2(lqproof, tmp_path, arguments, message):
     (tmp_path / "broken.py").write_text("def solve(:")
     status, out, err = lqproof("conform", *arguments.split())
     assert (status, out) == (2, "") and message in err
+
+
+@pytest.mark.parametrize("command", [("conform", f"{FOLDER}/general.py:solve"), ("vectors", "--out", "v")])
+def test_a_doubtful_reading_of_the_game_shows(lqproof, tmp_path, command):
+    cube = {"N": 2, "A": np.arange(8).reshape(2, 2, 2), "B1": [1, 0], "Q1": np.eye(2), "R1": 1}
+    write(tmp_path / "cube.json", cube)
+    status, _, err = lqproof(*command, "--game", "cube.json")
+    assert status == 0 and "its first axis was read as the stage" in err and "reference values" in err
 
 
 @pytest.fixture
@@ -155,6 +165,40 @@ def test_answers_may_be_laid_out_in_several_ways(lqproof, tmp_path, records):
     for name in ("by_id.json", "listed.json", "echoed.json", "folder", "stage_last.mat"):
         status, out, _ = lqproof("compare", "v", name, "--json")
         assert (status, json.loads(out)["games"]) == (0, len(records)), name
+
+
+@pytest.mark.parametrize("name", ["a.json", "a.mat"])
+@pytest.mark.parametrize("axis", [0, -1])
+def test_the_other_cases_settle_where_a_cube_has_its_stage(lqproof, tmp_path, name, axis):
+    game = {"A": [[1, 2], [0, 1]], "B1": [1, 3], "Q1": np.eye(2), "R1": 1}
+    files = vector_files([prepare(game | {"N": N}, "mine") for N in (2, 4)], choose_forms(), 0)
+    (tmp_path / "cases.json").write_text(files["cases.json"])
+    for order, failed in ((1, 0), (-1, 2)):
+        answers = {}
+        for record in json.loads(files["cases.json"])["cases"]:
+            A_cl, (P,) = record["expected"]["A_cl"], record["expected"]["P"]
+            players = np.empty(1, object)
+            players[0] = np.stack(P, -1 - axis)  # each key may have a layout of its own
+            answers[record["id"]] = {"A_cl": np.stack(A_cl[::order], axis), "P": players}
+        (write if name == "a.json" else scipy.io.savemat)(tmp_path / name, answers)
+        assert json.loads(lqproof("compare", ".", name, "--json")[1])["failed"] == failed
+
+
+def test_an_empty_matrix_in_a_mat_file_fails_where_a_value_is_due(lqproof, tmp_path, records):
+    answers = {record["id"]: {"A_cl": np.stack(record["expected"]["A_cl"], -1)} for record in records}
+    first = next(record["id"] for record in records if "offset" not in record["expected"])
+    for key, status in (("offset", 0), ("K", 1)):
+        answers[first][key] = np.zeros((0, 0))
+        scipy.io.savemat(tmp_path / "a.mat", answers)
+        assert lqproof("compare", "v", "a.mat")[0] == status
+
+
+@pytest.mark.parametrize(("form", "words"), [(".6g", "6 digits"), (".8f", "8 decimal places")])
+def test_answers_that_were_printed_too_short_are_explained(lqproof, tmp_path, records, form, words):
+    text = json.dumps({record["id"]: {"K": record["expected"]["K"]} for record in records})
+    write(tmp_path / "a.json", json.loads(text, parse_float=lambda x: float(format(float(x), form))))
+    status, out, _ = lqproof("compare", "v", "a.json")
+    assert status == 1 and f"Likely slip. Rounded output: K is right to just {words}" in out
 
 
 def test_wrong_answers_are_explained_and_the_smallest_is_saved(lqproof, tmp_path, records):
@@ -194,6 +238,8 @@ def test_bad_files_exit_2(lqproof, tmp_path, records):
         "v cut.json": "not valid JSON",
         "v absent.json": "no such file",
         "absent stale.json": "lqproof vectors",
+        f"{'x' * 300} stale.json": "lqproof vectors",
+        f"v {'x' * 300}": "cannot be read",
         "newer.json stale.json": "lqproof.vectors/2",
         "damaged.json stale.json": "damaged",
     }.items():
