@@ -114,6 +114,15 @@ def file_name(name: str) -> str:
     return f"certificates/{name}.json"
 
 
+def named_in(record: Path) -> set[str]:
+    """The certificates that a results record names, as `file_name` gives them. No record names none."""
+    try:
+        text = read_text(record, MAX_BYTES)
+    except InputError:
+        return set()
+    return set(re.findall(r'"certificate": *"(certificates/[\w.+-]+\.json)"', text))
+
+
 def read(path: Path) -> dict[str, Any]:
     """The document in a certificate file. Raises `InputError` if the file is not one."""
     try:

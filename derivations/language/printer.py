@@ -260,7 +260,7 @@ def _beside(term: Term, theory: Theory | None) -> str:
 
 def _declaration(d: Declaration, theory: Theory | None) -> str:
     name = _name(d.name)
-    head = name + "[k]" * d.staged
+    head = f"{name}[k]" if d.staged else name
     shape = " x ".join(
         _dimension(dim) if len(dim) == 1 else f"({_dimension(dim)})" for dim in (d.rows, d.cols)
     )

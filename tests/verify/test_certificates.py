@@ -169,3 +169,10 @@ def test_file_names_are_safe_and_distinct_even_where_case_is_ignored():
         stem = path.removeprefix("certificates/")
         assert stem.isascii() and len(stem) < 100 and "/" not in stem and stem[0] not in ".-"
         assert stem.split(".")[0] not in ("con", "nul")
+
+
+def test_a_number_in_place_of_a_flag_is_not_printed_that_many_times(written):
+    document = json.loads(written["false"])
+    document["counterexample"]["theory"]["theory"][0][0]["declaration"][4] = 10**15
+    with pytest.raises(Rejected):
+        replay(forged(document))

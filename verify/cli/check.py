@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import os
 import shlex
 from pathlib import Path
 from typing import Annotated
@@ -14,6 +14,7 @@ from .common import (
     JobsOption,
     JsonOption,
     SeedOption,
+    TimeoutOption,
     executor_for,
     print_json,
     progress,
@@ -32,7 +33,7 @@ def check(
         Path | None,
         typer.Option(metavar="DIR", help="Write results.json, index.html and certificates/ here."),
     ] = None,
-    timeout: Annotated[float, typer.Option(help="Seconds for each claim.")] = DEFAULT_TIMEOUT,
+    timeout: TimeoutOption = DEFAULT_TIMEOUT,
     matlab: Annotated[
         bool, typer.Option("--matlab", help="Print counterexamples for MATLAB, not NumPy.")
     ] = False,
@@ -42,14 +43,12 @@ def check(
 ) -> None:
     """Prove or refute each claim of your own files. Exits 0 only if all are proved."""
     from ...derivations.language import load
-    from ..certificates import file_name
+    from ..certificates import named_in
     from ..check import check_file, results
     from ..evidence import Settings
     from .summary import print_summary
 
-    if not 0 < timeout < math.inf:
-        raise InputError(f"--timeout is {timeout}, but must be a positive number of seconds.")
-    loaded = [load(path) for path in dict.fromkeys(files)]
+    loaded = [load(path) for path in {os.path.realpath(path): path for path in files}.values()]
     for file in loaded:
         if not file.items:
             raise InputError(
@@ -66,13 +65,15 @@ def check(
             check_file(file, Settings(seed, timeout), executor, lambda _: advance()) for file in loaded
         ]
     options = ["--seed", str(seed), *(["--timeout", f"{timeout:g}"] if timeout != DEFAULT_TIMEOUT else [])]
-    command = shlex.join(["lqproof", "check", *map(str, files), *options])
+    names = (f"./{path}" if str(path).startswith("-") else str(path) for path in files)
+    command = shlex.join(["lqproof", "check", *names, *options])
     record, certificates = results(checked, command, seed, certify=out is not None)
     if out is not None:
+        outdated = named_in(out / "results.json") - certificates.keys()
         save_results(record, out, certificates)
-        with writing(out):  # an earlier run may have decided a claim of this name
-            for entry in (entry for entry in record["claims"] if "certificate" not in entry):
-                (out / file_name(entry["id"])).unlink(missing_ok=True)
+        with writing(out):
+            for name in outdated:
+                (out / name).unlink(missing_ok=True)
     if json:
         print_json(record)
     else:

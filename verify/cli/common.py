@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import signal
 import sys
@@ -21,6 +22,14 @@ if TYPE_CHECKING:
 
     from rich.console import Console
 
+
+def _seconds(timeout: float) -> float:
+    if not 0 < timeout < math.inf:
+        raise InputError(f"--timeout is {timeout}, but must be a positive number of seconds.")
+    return timeout
+
+
+TimeoutOption = Annotated[float, typer.Option("--timeout", callback=_seconds, help="Seconds for each claim.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 SeedOption = Annotated[int, typer.Option("--seed", min=0, help="Seed of all random work.")]
 JobsOption = Annotated[
@@ -42,11 +51,13 @@ def print_json(document: Mapping[str, Any]) -> None:
 
 
 def printable(text: str) -> str:
-    """A user's text, with the characters that could steer a terminal written out as escapes."""
-    return "".join(
+    """A user's text, with escapes for what could steer a terminal, or what standard output cannot encode."""
+    safe = "".join(
         ascii(c)[1:-1] if c not in "\n\t" and unicodedata.category(c) in ("Cc", "Cf", "Cs") else c
         for c in text
     )
+    encoding = sys.stdout.encoding or "utf-8"
+    return safe.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def console(stderr: bool = False) -> Console:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import shlex
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -15,6 +14,7 @@ from .common import (
     JobsOption,
     JsonOption,
     SeedOption,
+    TimeoutOption,
     executor_for,
     print_json,
     progress,
@@ -41,7 +41,7 @@ def verify(
         Path, typer.Option(metavar="DIR", help="For results.json, index.html and certificates/.")
     ] = Path("lqproof-report"),
     show_list: Annotated[bool, typer.Option("--list", help="List the claims, and check none.")] = False,
-    timeout: Annotated[float, typer.Option(help="Seconds for each claim.")] = DEFAULT_TIMEOUT,
+    timeout: TimeoutOption = DEFAULT_TIMEOUT,
     seed: SeedOption = 0,
     jobs: JobsOption = 1,
     as_json: JsonOption = False,
@@ -52,8 +52,6 @@ def verify(
     from ..evidence import Settings
     from .findings import print_findings, print_list
 
-    if not 0 < timeout < math.inf:
-        raise InputError(f"--timeout is {timeout}, but must be a positive number of seconds.")
     noise = {name: text for name, text in (("rho", rho), ("sigma0", sigma0)) if text is not None}
     if noise and game_file is None:
         raise InputError(

@@ -1,5 +1,7 @@
+import io
 import json
 import os
+import shlex
 import subprocess
 import sys
 
@@ -102,3 +104,30 @@ def test_workers_and_string_hashing_do_not_change_the_record(run):
     parallel = subprocess.run(command, capture_output=True, env={**os.environ, "PYTHONHASHSEED": "7"})
     first, second = json.loads(parallel.stdout), json.loads(run("check", "mixed.lqp", "--json")[1])
     assert {**first, "timings": None} == {**second, "timings": None}
+
+
+def test_certificates_of_claims_that_are_gone_are_removed_and_no_others(run, tmp_path):
+    run("check", "mixed.lqp", "--out", ".")
+    (tmp_path / "certificates/kept.json").write_text("{}")
+    run("check", "true.lqp", "--out", ".")
+    assert sorted(path.name for path in (tmp_path / "certificates").iterdir()) == ["kept.json", "swap.json"]
+
+
+def test_a_file_named_twice_is_checked_once(run, tmp_path):
+    record = json.loads(run("check", "true.lqp", str(tmp_path / "true.lqp"), "--json")[1])
+    assert [claim["id"] for claim in record["claims"]] == ["swap"]
+
+
+def test_the_recorded_command_runs(run, tmp_path):
+    (tmp_path / "-odd name.lqp").write_text(TRUE)
+    record = json.loads(run("check", "--json", "--", "-odd name.lqp")[1])
+    assert run(*shlex.split(record["reproduce"]["command"])[1:])[0] == 0
+
+
+def test_greek_names_print_where_the_output_cannot_encode_them(run, tmp_path, monkeypatch):
+    (tmp_path / "greek.lqp").write_text("scalar ρ\nclaim α: ρ^2 >= ρ\n", encoding="utf-8")
+    written = io.BytesIO()
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(written, "cp1252", write_through=True))
+    assert run("check", "greek.lqp", "--out", "report")[0] == 1
+    assert run("recheck", "report")[0] == 0
+    assert written.getvalue().count(rb"refuted  \u03b1") == 2
