@@ -119,7 +119,8 @@ def _sizes(witness: Counterexample) -> dict[str, int]:
 def finding(witness: Counterexample, asymmetric: bool) -> str:
     places = {**_sizes(witness), **witness.instance.horizons, **witness.stages}
     where = ", ".join(f"{name} = {value}" for name, value in places.items())
-    text = f"It fails on an instance with {where}." if where else "It fails at these values."
+    plain = "It fails at these values." if witness.instance.values else "It is false as it stands."
+    text = f"It fails on an instance with {where}." if where else plain
     if asymmetric:
         text += (
             " Only symmetry fails there: the difference of the sides is not symmetric, as an order requires."

@@ -11,12 +11,13 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import islice
+from itertools import chain, count, islice
 from typing import TypeVar
 
 from ..derivations.kernel.statements import Clause, Fact, Statement, Theory
-from ..derivations.kernel.terms import BOUND, Term
+from ..derivations.kernel.terms import Stage, Term
 from ..derivations.language import show
+from ..derivations.language.tokens import is_name
 from ..derivations.tactics import Failure, Proof, Prover
 from .counterexamples.hypotheses import assumptions
 from .counterexamples.instance import Instance
@@ -25,7 +26,7 @@ from .search.edits import Edit
 from .search.examples import example
 from .search.hunting import CROSS, LONG, QUICK, SYMMETRIC, Findings, hunt, try_candidates
 from .search.repairs import repairs
-from .search.space import Space, scope, terms_of
+from .search.space import Space, is_guard, scope, terms_of
 from .verdicts import Evidence, Suggestion
 
 Result = TypeVar("Result")
@@ -122,9 +123,22 @@ def _visible(theory: Theory, task: Task) -> Theory:
 def _guarded(search: Callable[..., Result], *args: object) -> Result | Failure:
     """The prover is not trusted, and neither is it trusted to finish: its fault costs one claim, not all."""
     try:
-        return search(*args)
+        result = search(*args)
     except Exception as error:
         return Failure(f"the prover stopped on a fault in lqproof ({type(error).__name__}); please report it")
+    return (
+        replace(result, missing=tuple(map(_typable, result.missing)))
+        if isinstance(result, Failure)
+        else result
+    )
+
+
+def _typable(fact: Fact) -> Fact:
+    """What a sum needs of each term, with a stage variable that a user can type in place of the prover's."""
+    free = (name for name in chain("kji", map("j{}".format, count())) if name not in fact.variables)
+    return fact.substitute(
+        {name: Stage.of(next(free)) for name in sorted(fact.variables) if not is_name(name)}
+    )
 
 
 def _later(executor: Executor | None, function: Callable[..., Result], *args: object) -> Callable[[], Result]:
@@ -200,8 +214,8 @@ def _weighed(case: _Case, findings: Findings, result: Proof | Failure, deadline:
     if findings.blocked:
         reasons.append("an instance breaks it, but could not be made to meet the other hypotheses")
     elif not findings.trials:
-        cause = findings.undefined or findings.obstacle or premises.unmet or "its conditions were never met"
-        reasons.append(f"it could not be tested ({cause})")
+        cause = findings.undefined or premises.unmet or findings.obstacle or findings.missed
+        reasons.append(f"it could not be tested ({cause or 'its conditions were never met'})")
     elif findings.undefined and not result.missing:
         reasons.append(f"on some instances it is undefined ({findings.undefined})")
     return replace(
@@ -214,7 +228,9 @@ def _weighed(case: _Case, findings: Findings, result: Proof | Failure, deadline:
 
 
 def _failure_text(failure: Failure) -> str:
-    lines = " and ".join(f"`assume {show(fact)}`" for fact in failure.missing)
+    """Names the `assume` lines that are missing. One about numbers alone, as for 1/0, would be no help."""
+    facts = (fact for fact in failure.missing if fact.variables or not is_guard(fact))
+    lines = " and ".join(f"`assume {show(fact)}`" for fact in facts)
     return f"{failure.reason}: add {lines}" if lines else failure.reason
 
 
@@ -266,7 +282,7 @@ def _assumptions_needed(case: _Case, failure: Failure, deadline: float) -> Sugge
     assumed: tuple[Fact, ...] = ()
     result: Proof | Failure = failure
     while isinstance(result, Failure) and result.missing and not set(result.missing) & set(assumed):
-        if len(assumed) > 8 or any(BOUND in fact.variables for fact in result.missing):
+        if len(assumed) > 8:
             return None
         assumed += result.missing
         added = (

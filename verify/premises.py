@@ -58,7 +58,7 @@ def study(
         if (proof := prover.contradiction(suspects, deadline - time.monotonic(), noises)) is not None:
             listed = " and ".join(f"`{statement.name}`" for statement in assumptions(proof.theory))
             return Premises(contradiction=f"the hypotheses are contradictory: nothing meets {listed}")
-    detail = f"`{found.statement.name}`: {found.reason}" if found else "the search ran out of work or time"
+    detail = found.summary if found else "the search ran out of work or time"
     return Premises(unmet=f"no instance was found that meets all the hypotheses ({detail})", implied=implied)
 
 

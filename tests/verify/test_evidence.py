@@ -205,3 +205,40 @@ def test_a_covariance_is_a_hypothesis_for_the_claims_below_its_noise():
 def test_a_missing_hypothesis_that_only_size_1_meets_is_flagged():
     found = verdicts("matrix v : n x 1\nclaim outer: inv(v*v')*v*v' == I\nclaim inner: inv(v'*v)*v'*v == 1")
     assert ["few sizes" in evidence.reason for evidence in found.values()] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("claim", "vacuous"),
+    [("a == 1 if a < a", True), ("a^2 > 4 if a > 2", False)],
+)
+def test_a_condition_that_is_never_met_is_reported(claim, vacuous):
+    evidence = verdicts(f"scalar a\nclaim c: {claim}")["c"]
+    assert evidence.verdict == "proved"
+    assert ("the proof may be vacuous" in evidence.warnings) == vacuous
+
+
+@pytest.mark.parametrize("claim", ["1/0 == 1/0", "sqrt(-1) == sqrt(-1)"])
+def test_no_hypothesis_is_offered_for_what_no_hypothesis_can_define(claim):
+    evidence = verdicts(f"claim c: {claim}")["c"]
+    assert evidence.verdict == "open"
+    assert "assume" not in evidence.reason
+
+
+def test_a_repair_does_not_raise_to_the_power_0():
+    assert verdicts("scalar s\nclaim c: s^2 <= 7")["c"].suggestion is None
+
+
+def test_the_line_that_a_sum_needs_can_be_pasted():
+    head, claim = (
+        "horizon N\nmatrix R[k] : n x n\n",
+        "claim c: sum(inv(R[j])*R[j], j, N) == sum(eye(n), j, N)",
+    )
+    (line,) = re.findall("`(.*?)`", verdicts(head + claim)["c"].reason)
+    assert line == "assume invertible(R[k])"
+    assert "defined" not in verdicts(f"{head}{line}\n{claim}")["c"].reason
+
+
+def test_an_untested_claim_names_the_hypothesis_in_the_way():
+    evidence = verdicts("scalar a[k]\nassume a[k] >= 0, a[k+1] <= a[k] - 1\nclaim c: a[0] <= 5")["c"]
+    assert evidence.verdict == "open"
+    assert "a[k+1] <= a[k] - 1" in evidence.reason

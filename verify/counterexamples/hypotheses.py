@@ -21,6 +21,7 @@ from .facts import Truth, decide_clause
 
 STRETCHES = (2, 6, 24)
 SETTLING_STAGES = 6
+FAILS = "it fails"
 Affine = dict[str, Fraction]
 """The coefficient of each stage variable, with the constant under the empty name."""
 
@@ -33,6 +34,11 @@ class Lapse:
     clause: Clause
     stages: Stages | None
     reason: str
+
+    @property
+    def summary(self) -> str:
+        why = "" if self.reason == FAILS else f", as {self.reason}"
+        return f"no draw could be made to meet `{self.statement.name}`{why}"
 
 
 def assumptions(theory: Theory) -> tuple[Statement, ...]:
@@ -54,7 +60,7 @@ def first_lapse(evaluator: Evaluator, statements: Iterable[Statement] | None = N
                 for stages in sufficient_stages(evaluator, clause):
                     truth = decide_clause(evaluator, clause, stages)
                     if truth is not Truth.HOLDS:
-                        reason = "it fails" if truth is Truth.FAILS else "it cannot be confirmed exactly"
+                        reason = FAILS if truth is Truth.FAILS else "it cannot be confirmed exactly"
                         return Lapse(statement, clause, stages, reason)
                     stages = None
             except Exhausted:

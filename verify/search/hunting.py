@@ -6,19 +6,22 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 from random import Random
 
 from flint import fmpq_mat
 
 from ...derivations.kernel.statements import Clause, Statement, Theory
 from ...derivations.kernel.terms import Stage
+from ...derivations.language import show
 from ..counterexamples.errors import Exhausted, Undecided, Undefined
 from ..counterexamples.evaluation import Budget, Evaluator
 from ..counterexamples.facts import difference
 from ..counterexamples.hypotheses import Lapse, first_lapse
-from ..counterexamples.instance import Instance
+from ..counterexamples.instance import Instance, Schedule
+from ..counterexamples.values import eye
 from ..counterexamples.witness import Counterexample, Rejected, confirm
-from .draws import Dice
+from .draws import LARGE, Dice
 from .examples import example
 from .meeting import aim, matrices_of, meet, unknowns_in
 from .probing import EARLY, Point, Probe, points, probe
@@ -27,6 +30,7 @@ from .solving import Goal, rounded
 from .space import MIRRORED, Space, is_guard, nearby
 from .trials import OPENING_SIZES, TRIAL_WORK, Effort, attempt, dice_for, frame
 
+WIDE = (6, 8)
 LATE = (6, 8, 10, 12, 16, 24, 40, 64, 100, 250, 1000)
 
 
@@ -38,12 +42,14 @@ class Plan:
     trials: range
     work: int
     descents: int = 0
+    large: int = 0
+    """Last of all, so many trials at each size beyond the usual ones."""
 
 
 QUICK = Plan("quick", range(len(OPENING_SIZES)), 120_000)
 CROSS = Plan("cross", range(0, len(OPENING_SIZES), 3), 40_000)
 SYMMETRIC = Plan("symmetric", range(len(OPENING_SIZES), 120), 100_000, descents=4)
-LONG = Plan("long", range(len(OPENING_SIZES), 600), 1_200_000, descents=24)
+LONG = Plan("long", range(len(OPENING_SIZES), 600), 1_200_000, descents=24, large=8)
 
 
 @dataclass(frozen=True)
@@ -56,11 +62,13 @@ class Findings:
     undefined: str = ""
     """Why the statement has no value on one such instance."""
     obstacle: str = ""
-    """What else kept an instance from counting."""
+    """What else kept the statement from being evaluated."""
     blocked: bool = False
     """An instance broke the statement, but could not be made to meet the other hypotheses."""
     example: Instance | None = None
     """A given candidate that meets all the hypotheses."""
+    missed: str = ""
+    """A hypothesis, or the statement's own condition, that one draw could not be made to meet."""
 
     @property
     def settled(self) -> bool:
@@ -78,6 +86,7 @@ class Findings:
             self.obstacle or later.obstacle,
             self.blocked or later.blocked,
             self.example or later.example,
+            self.missed or later.missed,
         )
 
 
@@ -87,7 +96,9 @@ def hunt(theory: Theory, statement: Statement, plan: Plan, seed: int, deadline: 
     random = Random(f"{seed} {plan.name}")
     findings, shrinking, hits, since = Findings(), Effort(TRIAL_WORK, deadline), 0, 0
     for found in _probes(space, statement, plan, random, deadline):
-        findings = findings.then(Findings(None, False, found.applied, found.undefined, found.obstacle))
+        findings = findings.then(
+            Findings(None, False, found.applied, found.undefined, found.obstacle, missed=found.missed)
+        )
         if found.witness is not None and not (found.asymmetric and findings.witness):
             shrinking.deadline = (time.monotonic() + deadline) / 2  # the rest is for the confirmation
             small = shrink(space, found.witness, found.asymmetric, shrinking)
@@ -154,7 +165,8 @@ def _probes(
             break
         budget = effort.budget(plan.work / 4 if trial < len(OPENING_SIZES) else TRIAL_WORK / 2)
         try:
-            yield from _trial(space, statement, trial, random, budget)
+            dice = dice_for(space, random, trial)
+            yield from _trial(space, statement, trial, dice, frame(space, random, trial), budget)
         except Exhausted as error:
             yield Probe(obstacle=str(error))
         effort.refund(budget)
@@ -167,23 +179,42 @@ def _probes(
         with suppress(Exhausted):
             yield from _descent(space, statement, orders[descent % len(orders)], descent, random, budget)
         effort.refund(budget)
+    yield from _large(space, statement, plan, random, Effort(plan.work, deadline))
+
+
+def _large(space: Space, statement: Statement, plan: Plan, random: Random, effort: Effort) -> Iterator[Probe]:
+    """A bound with a constant in place of the dimension holds at every size up to that constant."""
+    sizes = sorted({*WIDE, *(int(c.floor()) + 1 for c in space.constants if WIDE[0] <= c < LARGE)})
+    square = [
+        d for d in space.unknowns if d.rows == d.cols and len(d.rows) == 1 and d.rows[0] in space.dimensions
+    ]
+    for trial, size in product(range(plan.large if space.dimensions else 0), sizes):
+        if effort.spent:
+            break
+        start = replace(frame(space, random, trial), sizes=dict.fromkeys(space.dimensions, size))
+        for declared in square if trial == 0 else ():  # many such bounds are tight at the identity
+            start = start.with_value(declared.name, [Schedule((eye(size),))])
+        dice, budget = Dice(random, 2, 0.7 * (trial > 1)), effort.budget()
+        with suppress(Exhausted):
+            yield from _trial(space, statement, 0, dice, start, budget)
+        effort.refund(budget)
 
 
 def _staged(statement: Statement) -> bool:
     return any(term.variables for term in statement.terms)
 
 
-def _trial(space: Space, statement: Statement, trial: int, random: Random, budget: Budget) -> Iterator[Probe]:
-    dice, start = dice_for(space, random, trial), frame(space, random, trial)
+def _trial(
+    space: Space, statement: Statement, trial: int, dice: Dice, start: Instance, budget: Budget
+) -> Iterator[Probe]:
+    random = dice.random
     where = points(space, statement, _stages(space, start, trial, random), random)
     number, stages = point = random.choice(where)
     clause = statement.clauses[number]
     conditions = _conditions(clause, point) if dice.chance(0.7) else ()
     evaluator = attempt(space, start, dice, budget, conditions)
     if isinstance(evaluator, Lapse):
-        yield Probe(
-            obstacle=f"no instance was found that meets {evaluator.statement.name}: {evaluator.reason}"
-        )
+        yield Probe(missed=evaluator.summary)
         return
     yield probe(evaluator, statement, where)
     if clause.fact.relation != "==" and trial % 3 == 2:
@@ -210,7 +241,7 @@ def _conditions(clause: Clause, point: Point) -> tuple[Statement, ...]:
     """The clause's own conditions at these stages, as hypotheses to be met."""
     stages = {name: Stage(stage) for name, stage in point[1].items()}
     clauses = tuple(Clause(given.substitute(stages)) for given in clause.given if not is_guard(given))
-    return (Statement("the claim's condition", clauses),)
+    return (Statement(" and ".join(map(show, clauses)), clauses),)
 
 
 def _breaking(evaluator: Evaluator, clause: Clause, point: Point, dice: Dice) -> fmpq_mat:

@@ -30,6 +30,8 @@ class Probe:
     """The witness breaks an order only in that the difference of the sides is not symmetric."""
     undefined: str = ""
     obstacle: str = ""
+    missed: str = ""
+    """The hypothesis or condition that kept the draw from being an instance."""
 
 
 def points(space: Space, statement: Statement, stages: Sequence[int], random: Random) -> list[Point]:

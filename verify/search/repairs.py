@@ -9,6 +9,7 @@ from itertools import islice
 from random import Random
 
 from ...derivations.kernel.statements import Declaration, Statement, Theory
+from ...derivations.kernel.terms import Stage
 from ..counterexamples.errors import Exhausted, Undecided, Undefined
 from ..counterexamples.evaluation import Budget, Evaluator
 from ..counterexamples.witness import Counterexample
@@ -61,10 +62,16 @@ def _informative(edit: Edit, original: Statement) -> bool:
         negated = edit.kind == "sign" and any(now != before and before.op != "add" for now, before in sides)
         if new != old and (new.fact.left == new.fact.right or (negated and new.fact.relation != "==")):
             return False
+    if _zeroth_powers(edit.statement) > _zeroth_powers(original):
+        return False
     now, before = (
         {X.name for t in s.terms for X in t.walk() if X.op == "symbol"} for s in (edit.statement, original)
     )
     return edit.kind != "symbol" or not now < before
+
+
+def _zeroth_powers(statement: Statement) -> int:
+    return sum(X.op == "power" and X.stage == Stage(0) for term in statement.terms for X in term.walk())
 
 
 def _with_lets(part: Theory, whole: Theory) -> Theory:
