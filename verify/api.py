@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from numbers import Real
 from os import PathLike
 from typing import Any
 
@@ -99,7 +100,7 @@ def _ask(
 def _answers(
     file: ClaimFile, translation: Translation, timeout: float, seed: int
 ) -> list[Result | Derivation]:
-    if not timeout > 0 or not isinstance(seed, int) or seed < 0:
+    if not (isinstance(timeout, Real) and timeout > 0) or not isinstance(seed, int) or seed < 0:
         raise InputError("timeout is a positive number of seconds, and seed a whole number from 0.")
     checked = _check_file(file, Settings(seed=seed, timeout=timeout))
     answers = {

@@ -17,6 +17,7 @@ _MATLAB_WORDS = (
     "break case catch classdef continue else elseif end for function global if otherwise parfor persistent "
     "return spmd switch try while repmat"
 )
+_ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0305": "bar", "\u0307": "dot"}
 
 
 @dataclass(frozen=True)
@@ -42,12 +43,12 @@ def _matlab_name(name: str) -> str:
 
 
 def _ascii(name: str) -> str:
-    """Greek letters are spelled out, and other signs dropped."""
+    """Greek letters and accents are spelled out, and other signs dropped."""
 
     def spelled(letter: str) -> str:
         words = unicodedata.name(letter, "").split()
         if words[:1] != ["GREEK"]:
-            return letter
+            return _ACCENTS.get(letter, letter)
         word = words[-1].replace("LAMDA", "LAMBDA")
         return word.capitalize() if "CAPITAL" in words else word.lower()
 
@@ -99,11 +100,11 @@ def _lines(witness: Counterexample, names: Collection[str] | None, dialect: _Dia
     needed = 1 + max((s.offset + last * max(dict(s.counts).values(), default=0) for s in indices), default=0)
 
     def assign(name: str, value: str) -> str:
-        name = dialect.name(name)
-        while name in taken:
-            name += "_"
-        taken.add(name)
-        return f"{name} = {value}{dialect.end}"
+        spelled = dialect.name(name)
+        while spelled in taken or (spelled != name and spelled in witness.theory.names):
+            spelled += "_"
+        taken.add(spelled)
+        return f"{spelled} = {value}{dialect.end}"
 
     def listed(items: Sequence[str]) -> str:
         return ", ".join(items).join(dialect.brackets)

@@ -268,9 +268,9 @@ def _call(reading: Reading, node: Node, bound: Bindings) -> Draft:
     name, arguments = node.parts[0].text, node.parts[1:]
     if name not in _USAGE:
         if name in reading.scope.places:
-            raise Misread(
-                node.at, f"{name} is not a function. Write {name}*(X) for a product, {name}[k] for a stage."
-            )
+            other = "Y" if name == "X" else "X"
+            advice = f"Write {name}*({other}) for a product, {name}[k] for a stage."
+            raise Misread(node.at, f"{name} is not a function. {advice}")
         hint = _INSTEAD.get(name) or did_you_mean(name, _USAGE).strip() or f"There are {', '.join(_USAGE)}."
         raise Misread(node.at, f"{name} is not a function here. {hint}")
     if len(arguments) != _USAGE[name].count(",") + 1:

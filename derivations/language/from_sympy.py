@@ -27,6 +27,7 @@ _SIGNS = {
     "nonzero": "!= 0",
 }
 _PREDICATES = {"invertible": "invertible", "symmetric": "symmetric", "positive_definite": "pd"}
+_ACCENTED = re.compile(r"\\(hat|bar|tilde|dot)\s*\{\\?(\w+)\}")
 _CALLS = {sympy.Trace: "trace", sympy.Inverse: "inv", sympy.Abs: "norm"}
 _DECIDED = (
     "SymPy or Python has already {}, and SymPy's matrix reasoning is not trusted. Build the relation with "
@@ -87,8 +88,10 @@ class Translation:
         if issubclass(kind, Relational):
             return f"{self._side(fact.lhs)} {fact.rel_op} {self._side(fact.rhs)}"
         if kind in (sympy.And, sympy.Implies) and not any(a.has(sympy.Implies) for a in fact.args):
-            parts = [self.fact(part) for part in fact.args]
-            return " and ".join(parts) if kind is sympy.And else f"{parts[1]} if {parts[0]}"
+            if kind is sympy.And:
+                return " and ".join(map(self.fact, fact.args))
+            condition, conclusions = self.fact(fact.args[0]), sympy.And.make_args(fact.args[1])
+            return ", ".join(sorted(f"{self.fact(part)} if {condition}" for part in conclusions))
         if kind is sympy.AppliedPredicate and str(fact.function.name) in _PREDICATES:
             return f"{_PREDICATES[str(fact.function.name)]}({self.text(fact.arguments[0])})"
         raise InputError(f"{fact} is not a relation. Build one with eq, le, lt, ge, gt or invertible.")
@@ -153,7 +156,8 @@ class Translation:
 
     def _name(self, symbol: Any, table: dict[str, Any] | None = None) -> str:
         """The symbol's name, without LaTeX's marks; `E` and `I` gain an underscore."""
-        name = re.sub(r"\W", "", unicodedata.normalize("NFKC", symbol.name))
+        name = _ACCENTED.sub(r"\2\1", unicodedata.normalize("NFKC", symbol.name))
+        name = re.sub(r"\W", "", name)
         name += "_" * (name in RESERVED)
         if not is_name(name):
             raise InputError(f"the symbol {symbol.name!r} needs a name that starts with a letter.")

@@ -76,8 +76,10 @@ class Declared:
 
 
 def value(x: Any) -> Any:
-    """A number or a SymPy object as a SymPy object. Text is never evaluated."""
+    """A number, a 2-D array or a SymPy object as a SymPy object. Text is never evaluated."""
     try:
+        if getattr(x, "ndim", None) == 2 and x.dtype.kind in "iuf":  # a NumPy array
+            return sympy.ImmutableMatrix([[value(entry) for entry in row] for row in x.tolist()])
         return sympy.sympify(x, strict=True)
     except sympy.SympifyError:
         hint = f" Say which stage, as in {x.name}[k]." if isinstance(x, Staged) else ""

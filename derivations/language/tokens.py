@@ -32,11 +32,11 @@ class Misread(Exception):
 _SPELLINGS = {
     "'": "' .' ′ ’ ‘ ʹ ʼ ´ ‵ ＇ ᵀ ⊤ ⊺ ^⊤ ^⊺",
     "-": "- − – — ‐ ‑ ‒ ﹣ －",
-    "*": "* · ⋅ ∗ ∙ • ＊",
+    "*": "* · ⋅ ∗ ∙ • ＊ \u2062",
     "/": "/ ∕ ⁄ ÷",
     "^": "^ ˆ",
     "+": "+ ＋",
-    "=": "= := ≔",
+    "=": "= := ≔ ≜",
     "==": "==",
     "!=": "!= ~= ≠ =\u0338",
     "<=": "<= ≤ ⩽ ≦ ⪯ ≼",
@@ -59,10 +59,11 @@ _HINTS = {
     "∥": "Write norm(X).",
     "†": "Write pinv(X).",
     "√": "Write sqrt(s).",
+    **dict.fromkeys("₊₋", "Write a stage in square brackets, as in x[k+1]."),
     "&": "Join facts with a comma, or with `and`.",
     ".": "There are no entrywise operations, and only a claim's name may hold a dot.",
 }
-_BLANK = r"(?:[^\S\n]|[\u200b-\u200d\u2060\ufeff])"
+_BLANK = r"(?:[^\S\n]|[\u00ad\u200b-\u200f\u2060\u2061\ufeff])"
 _PIECE = re.compile(
     rf"(?P<blank>{_BLANK}+|\#.*|\.\.\.{_BLANK}*(?:[#%].*)?(?:\n|\Z))|(?P<newline>\n)"
     r"|(?P<NUMBER>(?:[0-9]+(?:\.(?![.*/^])[0-9]*)?|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?)"
@@ -185,6 +186,8 @@ def _read(piece: re.Match[str]) -> list[Token]:
         case "twice":
             return [Token("'", "'", at)] * 2
         case "raised":
+            if text == "⁺":
+                raise Misread(at, "is this ⁺ a pseudoinverse or part of a name? Write pinv(X) or Xplus.")
             plain = re.sub(r"([0-9])([a-zN])", r"\1*\2", unicodedata.normalize("NFKC", text))
             inner = _tokens("(-1)'" if text == "⁻ᵀ" else f"({plain})")
             return [Token("^", text, at), *(Token(t.kind, t.text, at) for t in inner)]

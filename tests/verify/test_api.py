@@ -183,3 +183,25 @@ def proved(*arguments):
         return bool(lq.check(*arguments, timeout=2))
     except lq.InputError:
         return False
+
+
+def test_a_condition_covers_each_part_of_its_conclusion():
+    assert lq.check(sympy.Implies(s > 1, sympy.And(s > 0, s**2 > 1)))
+    assert lq.check(sympy.Implies(s > 1, sympy.And(s > 0, s**2 > 2))).verdict == "refuted"
+
+
+def test_a_numpy_array_is_an_exact_matrix():
+    X = MatrixSymbol("X", 2, 2)
+    assert lq.check(lq.ge(X.T * X, np.array([[-0.1, 0], [0, 0]])))
+    assert lq.check(lq.ge(X.T * X, np.array([[0.1, 0], [0, 0]]))).verdict == "refuted"
+
+
+def test_an_accent_follows_its_letter():
+    estimate, mean = sympy.Symbol(r"\hat{x}_1"), sympy.Symbol(r"\bar{\rho}")
+    assert lq.check(lq.eq(estimate, mean)).statement == "xhat_1 == rhobar"
+
+
+@pytest.mark.parametrize("timeout", [None, "5", float("nan")])
+def test_a_timeout_that_is_no_number_is_bad_input(timeout):
+    with pytest.raises(lq.InputError, match="timeout"):
+        lq.check(s**2 >= 0, timeout=timeout)

@@ -46,3 +46,10 @@ def test_a_broken_order_comes_with_a_direction(S):
     witness = Counterexample(file.theory, file.claims[0].statement, Instance.of({"n": 2}, {"S": S}))
     v = np.array(sides_of(witness)[-1]["value"], dtype=int)
     assert (v.T @ S @ v).item() < 0
+
+
+def test_a_respelled_name_never_takes_the_place_of_another():
+    file = parse("scalar Â, A, ρ, rho\nclaim c: Â + A + ρ + rho == 0")
+    instance = Instance.of({}, {"Â": 1, "A": 2, "ρ": 3, "rho": 4})
+    text = matlab_text(Counterexample(file.theory, file.claims[0].statement, instance))
+    assert text.splitlines() == ["Ahat = 1;", "A = 2;", "rho_ = 3;", "rho = 4;"]

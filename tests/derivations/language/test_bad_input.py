@@ -27,6 +27,8 @@ HEADER = "matrix A : n x n\nmatrix B : n x m\nscalar rho, a[k]\nhorizon N\n"
         ("claim c: ρ == 0", 10, "Did you mean rho?"),
         ("claim c: tr(A) == 0", 10, "Write trace(X)"),
         ("claim c: A(A) == 0", 10, "Write A*(X)"),
+        ("claim c: A⁺ == A", 11, "pinv(X)"),
+        ("claim c: aₖ₊₁ == 0", 12, "as in x[k+1]"),
         ("claim c: 2A == 0", 11, "A product needs its *"),
         ("claim c: A = A", 12, "=="),
         ("claim c: A^T == A", 12, "Write a transpose as A'"),

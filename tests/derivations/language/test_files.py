@@ -108,3 +108,9 @@ def test_the_sample_files_read_and_print_back():
         for item in file.claims:
             again = parse(show_file(file.theory, item.statement))
             assert (again.theory, again.claims[0].statement) == (file.theory, item.statement)
+
+
+def test_invisible_signs_from_a_pdf():
+    pasted = parse("matrix A, B : n × n\nlet C ≜ A\u2062B\nclaim c: trace\u2061(A) \u00ad== trace(C)")
+    typed = parse("matrix A, B : n x n\nlet C = A*B\nclaim c: trace(A) == trace(C)")
+    assert (pasted.theory, pasted.claims[0].statement) == (typed.theory, typed.claims[0].statement)
