@@ -28,10 +28,7 @@ def main(paths: list[Path]) -> int:
             counts[outcome] += 1
             if outcome != "right":
                 print(f"{path.name}: {claim.name} is labelled {label}, and came out {evidence.verdict}")
-    total = counts.total()
-    print(
-        f"{counts['right']} of {total} decided rightly ({counts['right'] / total:.0%}), {counts['wrong']} wrongly"
-    )
+    print(f"{counts['right']} of {counts.total()} decided rightly, {counts['wrong']} wrongly")
     return int(counts["wrong"] > 0)
 
 

@@ -32,7 +32,9 @@ class Equation:
     def as_sympy(self) -> Any:
         """The equation as an unevaluated `Eq`, in the symbols that were passed in."""
         names = self._translation
-        fact, *given = (to_sympy(f, names.symbols, names.dimensions) for f in (self._clause.fact, *self._clause.given))
+        fact, *given = (
+            to_sympy(f, names.symbols, names.dimensions) for f in (self._clause.fact, *self._clause.given)
+        )
         return sympy.Implies(sympy.And(*given), fact, evaluate=False) if given else fact
 
     @property
@@ -43,7 +45,7 @@ class Equation:
     def function(self, *arguments: Any, digits: int | None = None) -> Callable[..., Any]:
         """The right side as a function of `arguments`, which are text or SymPy, and by default `inputs`.
 
-        It returns a float or a NumPy array; with `digits`, an mpmath number or matrix, computed at that precision.
+        It returns a float or a NumPy array; with `digits`, an mpmath number or matrix at that precision.
         """
         texts = [self._text(argument) for argument in arguments] or self.inputs
         return functions.function(self._clause.fact.right, self._theory, texts, digits)
@@ -96,7 +98,9 @@ class Result:
     @property
     def reason(self) -> str:
         """Where the claim fails, why it is undecided, or a warning about its proof."""
-        return " ".join(dict.fromkeys(self._entry[key] for key in ("reason", "finding") if key in self._entry))
+        return " ".join(
+            dict.fromkeys(self._entry[key] for key in ("reason", "finding") if key in self._entry)
+        )
 
     @property
     def suggestion(self) -> str | None:
@@ -105,7 +109,7 @@ class Result:
 
     @property
     def counterexample(self) -> dict[str, Any] | None:
-        """The sizes, stages and exact SymPy matrices that break the claim, under names such as `n` and `A[0]`."""
+        """The sizes, stages and exact SymPy matrices that break the claim, by names such as `A[0]`."""
         if (witness := self._entry.get("witness")) is None:
             return None
         found = {**witness["dimensions"], **witness["stages"]}
@@ -125,7 +129,11 @@ class Result:
     def _remarks(self) -> list[str]:
         entry = self._entry
         witness, suggestion = entry.get("witness", {}), entry.get("suggestion")
-        remarks = [self.reason, witness.get("numpy"), suggestion and f"{suggestion['text']} {suggestion['source']}"]
+        remarks = [
+            self.reason,
+            witness.get("numpy"),
+            suggestion and f"{suggestion['text']} {suggestion['source']}",
+        ]
         return [line for remark in remarks if remark for line in remark.splitlines()]
 
     def __repr__(self) -> str:
@@ -133,7 +141,10 @@ class Result:
         return "\n  ".join([f"{self.verdict}: {self.statement}", *given, *self._remarks()])
 
     def _repr_markdown_(self) -> str:
-        parts = [f"**{self.verdict}**", *(f"$${latex(formula(c))}$$" for c in self._evidence.statement.clauses)]
+        parts = [
+            f"**{self.verdict}**",
+            *(f"$${latex(formula(c))}$$" for c in self._evidence.statement.clauses),
+        ]
         if hypotheses := self._entry["hypotheses"]:
             parts.append("given " + ", ".join(f"${latex(h)}$" for h in hypotheses))
         return "\n\n".join([*parts, *_verbatim(self._remarks())])
@@ -170,7 +181,9 @@ class Derivation:
         return self.reason or "\n".join(map(repr, self.results))
 
     def _repr_markdown_(self) -> str:
-        return "\n\n".join([*(r._repr_markdown_() for r in self.results), *_verbatim(self.reason.splitlines())])
+        return "\n\n".join(
+            [*(r._repr_markdown_() for r in self.results), *_verbatim(self.reason.splitlines())]
+        )
 
 
 def _verbatim(lines: list[str]) -> list[str]:

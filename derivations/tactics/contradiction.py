@@ -80,12 +80,11 @@ def _indefinite(setting: Setting, theorem: Theorem) -> Theorem | None:
 
 
 def _deny(scope: Scope, theorem: Theorem) -> Theorem | None:
-    """The other hypotheses prove the opposite of a strict one."""
-    work, X = scope.work, body(theorem)
-    if is_strict(theorem) and (opposite := scope.prove(psd(-X))):
-        zero = work.vanishes(theorem, opposite)
-        inverse, right = inverse_sign(work, theorem)
-        return _minus_one(
-            work, work.restate(work.combine((1, zero, body(inverse)), (-1, right, 1)), null(identity(X.rows)))
-        )
+    """The other hypotheses deny that the trace of a definite matrix is positive."""
+    work = scope.work
+    positive = work.trace(theorem) if is_strict(theorem) else None
+    if positive and (opposite := scope.prove(psd(-body(positive)))):
+        inverse, right = inverse_sign(work, positive)
+        one = work.combine((1, work.vanishes(positive, opposite), body(inverse)), (-1, right, 1))
+        return _minus_one(work, work.restate(one, null(number(1))))
     return None

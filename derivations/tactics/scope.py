@@ -72,6 +72,11 @@ class Scope:
         self._cycles = 0
         self._kept: dict[Hashable, Any] = {}
 
+    @property
+    def is_nested(self) -> bool:
+        """Is the fact now being proved a step towards another?"""
+        return len(self._open) > 1
+
     def knowing(self, schemas: Iterable[Schema]) -> Scope:
         scope = Scope(self.work, (*self.schemas, *schemas), self._decide)
         scope._proved, scope.unfolds = dict(self._proved), self.unfolds

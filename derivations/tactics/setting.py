@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ..kernel.axioms import equal, invertible, psd
 from ..kernel.rules import Theorem, sides
+from ..kernel.statements import Fact
 from ..kernel.terms import ONE, Term, inv, number
 from .ideal import Ideal
 from .recursions import recursion
 from .relevance import bears, elimination_weights, inner_letters, outline
 from .roots import norm_square
-from .scope import Scope
+from .scope import Scope, Site
 from .workspace import body, is_strict, relation
 
 ROUNDS = 3
@@ -20,7 +21,8 @@ ROUNDS = 3
 
 def setting_for(scope: Scope, X: Term, width: int) -> Setting:
     letters = scope.work.letters(X)
-    return scope.keep((frozenset(letters), width), lambda: Setting(scope, letters, width))
+    key = frozenset(letters), width, scope.is_nested
+    return scope.keep(key, lambda: Setting(scope, letters, width))
 
 
 class Setting:
@@ -35,6 +37,7 @@ class Setting:
         self._own: set[Theorem] = set()
         self._roots: dict[int, int] = {}
         self._absorb(letters)
+        self._offsets = sorted(stage.offset for _, stage in self._sites()) or [0]
         for _ in range(ROUNDS):
             size = len(self.contents)
             self._gather()
@@ -143,16 +146,29 @@ class Setting:
             self.contents.add(key)
             self.inverses[X] = self.work.restate(theorem, invertible(X))
 
+    def _sites(self) -> list[Site]:
+        return self.scope.sites(self.atoms("symbol", "power", "sum", "product", "stage"))
+
     def _gather(self) -> None:
-        sites = self.scope.sites(self.atoms("symbol", "power", "sum", "product", "stage"))
-        letters = set(self.letters)
-        for schema in self.scope.schemas:
-            if self.width or not schema.is_lemma:
-                for values, fact in self.scope.instances(schema, sites):
-                    if bears(self.work, schema, fact, letters, self.width) and (
-                        theorem := self.scope.use(schema, values)
-                    ):
-                        self._take(theorem)
+        scope, sites, letters = self.scope, self._sites(), set(self.letters)
+        for schema in (schema for schema in scope.schemas if self.width or not schema.is_lemma):
+            for values, fact in scope.instances(schema, sites):
+                wanted = bears(self.work, schema, fact, letters, self.width)
+                if wanted and not self._runs_ahead(fact, sites) and (theorem := scope.use(schema, values)):
+                    self._take(theorem)
+
+    def _runs_ahead(self, fact: Fact, sites: Sequence[Site]) -> bool:
+        """An assumed recursion leads on for ever, so it is followed little past the goal's own stages.
+
+        It may leave them from the first, in a wide setting also from the last, and for a subgoal not at all.
+        """
+        own = [site for site in self.scope.sites([fact.left, fact.right]) if site[0]]
+        offsets = [stage.offset for _, stage in own]
+        if all(site in sites for site in own) or max(offsets) <= self._offsets[-1]:
+            return False
+        return self.scope.is_nested or min(offsets) > (
+            self._offsets[-1] + 1 if self.width > 1 else self._offsets[0]
+        )
 
     def _expect_equations(self) -> None:
         """An equation between random vectors also holds against each other one, in the mean."""

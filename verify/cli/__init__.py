@@ -1,6 +1,8 @@
 """The `lqproof` command. Each command imports its work when it runs, so that `--help` stays quick."""
 
+import errno
 import gc
+import os
 import sys
 
 import typer
@@ -33,11 +35,19 @@ app.command()(report)
 
 
 def main() -> None:
-    gc.set_threshold(
-        100_000, 50, 100
-    )  # proofs keep many small objects alive: rescanning them costs a quarter
+    # Proofs keep many small objects alive, and rescanning them at the usual rate costs a quarter of the time.
+    gc.set_threshold(100_000, 50, 100)
     try:
-        app()
+        try:
+            app()
+        finally:
+            sys.stdout.flush()
     except InputError as error:
         print(f"lqproof: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EPIPE):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes once more as it exits
+        print(f"lqproof: the output cannot be written: {error.strerror}.", file=sys.stderr)
         sys.exit(2)

@@ -18,6 +18,7 @@ from .common import (
     executor_for,
     print_json,
     progress,
+    require_writable,
     save_results,
     writing,
 )
@@ -55,8 +56,7 @@ def check(
                 f"{file.filename}: there is nothing to check. Add a line `claim name: left == right`."
             )
     if out is not None:
-        with writing(out):  # before the work, not after it
-            out.mkdir(parents=True, exist_ok=True)
+        require_writable(out)
     with (
         executor_for(jobs) as executor,
         progress("Checking", sum(len(file.items) for file in loaded)) as advance,

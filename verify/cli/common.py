@@ -11,6 +11,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Annotated, Any, Protocol
 
 import typer
@@ -137,6 +138,14 @@ def writing(path: Path) -> Iterator[None]:
         cause = "a file stands where a folder is needed" if in_the_way else error.strerror or str(error)
         place = error.filename if isinstance(error, IsADirectoryError) else path
         raise InputError(f"{place}: cannot write there: {cause}. Choose another place.") from error
+
+
+def require_writable(folder: Path) -> None:
+    """Shows a bad place for the output before the work, which may be long. Creates nothing."""
+    with writing(folder):
+        TemporaryFile(
+            dir=next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        ).close()
 
 
 def save_results(

@@ -60,6 +60,7 @@ def print_summary(
                 lines = [
                     show(clause, one.file.theory) + _used(e) for e in found for clause in e.statement.clauses
                 ]
+                lines += map(sentence, dict.fromkeys(warning for e in found for warning in e.warnings))
                 say("derived" if all(e.verdict == "proved" for e in found) else "open", heading, lines)
     counts = Counter(evidence.verdict for _, _, evidence in claims)
     tally = [

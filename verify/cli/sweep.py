@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from fractions import Fraction
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -21,6 +20,7 @@ from .common import (
     json_text,
     print_json,
     printable,
+    require_writable,
     writing,
 )
 from .evaluate import (
@@ -79,8 +79,7 @@ def sweep(
         game.replace(rho=0, sigma0=0), len(rhos) * len(sigma0s)
     )
     checked = evaluation.FLOAT64_DIGITS if everyday else digits
-    with writing(out):  # a bad place shows before the work, which may be long
-        TemporaryFile(dir=next(path for path in (out, *out.absolute().parents) if path.exists())).close()
+    require_writable(out)
     with executor_for(jobs) as executor, slow_progress("Sweeping") as report:
         points = run(game, rhos, sigma0s, trials, seed, digits=checked, executor=executor, progress=report)
     warn(plain.warnings)

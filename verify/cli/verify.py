@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import shlex
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import Annotated
 
 import typer
@@ -18,8 +17,8 @@ from .common import (
     executor_for,
     print_json,
     progress,
+    require_writable,
     save_results,
-    writing,
 )
 
 DEFAULT_TIMEOUT = 120.0
@@ -61,8 +60,7 @@ def verify(
     if show_list:
         claims = [{"id": item.id, "title": item.title, "place": item.place} for item in chosen.items]
         return print_json({"format": "lqproof.claims/1", "claims": claims}) if as_json else print_list(claims)
-    with writing(out):  # a bad place shows before the work
-        TemporaryFile(dir=next(path for path in (out, *out.absolute().parents) if path.exists())).close()
+    require_writable(out)
 
     options = {"game": game_file, **noise, "seed": seed}
     options |= {"timeout": f"{timeout:g}"} if timeout != DEFAULT_TIMEOUT else {}

@@ -93,6 +93,7 @@ def test_no_time_means_no_proof():
         "assume A*B - B*A == I",
         "assume A > 0\nassume A^2 == 0",
         "assume P < Q\nassume Q <= P",
+        "assume B > 0\nassume B + A*A' <= 0",
         "noise v : 2 x 1, cov [1, 2; 2, 1]",
     ],
 )

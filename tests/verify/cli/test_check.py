@@ -4,6 +4,7 @@ import os
 import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -131,3 +132,21 @@ def test_greek_names_print_where_the_output_cannot_encode_them(run, tmp_path, mo
     assert run("check", "greek.lqp", "--out", "report")[0] == 1
     assert run("recheck", "report")[0] == 0
     assert written.getvalue().count(rb"refuted  \u03b1") == 2
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no device that is always full")
+def test_a_full_disk_under_standard_output_is_no_traceback():
+    command = [
+        sys.executable,
+        "-c",
+        "from lqproof.verify.cli import main; main()",
+        "verify",
+        "--list",
+        "--json",
+    ]
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
+    assert (done.returncode, done.stderr) == (
+        2,
+        "lqproof: the output cannot be written: No space left on device.\n",
+    )
