@@ -49,6 +49,7 @@ def mpmath_loop(N: int, n: int) -> Work:
 
 def float_solver(name: str) -> Work:
     game, solver = nash_game(9).to_floats(), getattr(baselines, name)
+    solver(game)  # a baseline's imports are not part of its time
     return lambda: solver(game)[0, 0]
 
 

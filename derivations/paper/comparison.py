@@ -58,13 +58,13 @@ class _Page:
     ) -> Derivation:
         printed = printed or self.clause(name)
 
-        def prove(fact: Fact) -> Proof | None:
+        def prove(fact: Fact, remember: bool) -> Proof | None:
             statement = Statement(title, (Clause(fact, printed.given),))
-            result = self.prover.prove(statement, self.claims[name].hypotheses, remember=False)
+            result = self.prover.prove(statement, self.claims[name].hypotheses, remember=remember)
             return result if isinstance(result, Proof) else None
 
         derived = equal(printed.fact.left, value)
-        proof, agreement = prove(derived), prove(equal(value, printed.fact.right))
+        proof, agreement = prove(derived, True), prove(equal(value, printed.fact.right), False)
         steps = proof.steps if proof else ()
         return Derivation(name, title, place, derived, printed.fact, bool(agreement), steps, self.file.theory)
 

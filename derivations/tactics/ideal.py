@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count, product
@@ -72,6 +72,7 @@ class Ideal:
         self._by_loop: dict[Word | None, list[Equation]] = defaultdict(list)
         self._lengths: list[int] = []
         self._pairs: list[tuple[int, int, list[Multiple], Size, Size]] = []
+        self._unpaired: deque[tuple[Equation, Equation]] = deque()
         self._order = count()
         self._normal: dict[tuple[Monomial, Size], Polynomial] = {}
         self._traced: set[tuple[Loops, Word]] = set()
@@ -187,16 +188,15 @@ class Ideal:
             new = Equation({m: d / c for m, d in p.items()}, old.rows, old.cols, origin, lead=lead)
             sharing = [rule for loop in lead[0] or [None] for rule in self._by_loop.get(loop, ())]
             for rule in dict.fromkeys(self.rules + sharing if lead[1] or not lead[0] else sharing):
-                places = self._places(new, rule.lead[1], rule.rows)
-                if quotient(rule.lead[0], lead[0]) is not None and any(places):
+                fits = len(lead[1]) <= len(rule.lead[1]) and quotient(rule.lead[0], lead[0]) is not None
+                if fits and any(self._places(new, rule.lead[1], rule.rows)):
                     rule.retired = True
                     for rules in self._shelves(rule):
                         rules.remove(rule)
                     stack.append(rule)
                 else:
-                    self._overlap(new, rule)
-                    self._overlap(rule, new)
-            self._overlap(new, new)
+                    self._unpaired += [(new, rule), (rule, new)]
+            self._unpaired.append((new, new))
             self._close_up(new)
             for rules in self._shelves(new):
                 rules.append(new)
@@ -221,12 +221,12 @@ class Ideal:
         places = [(u[:-n], (), v[n:], b.cols) for n in range(1, min(len(u), len(v))) if u[-n:] == v[:n]]
         if a is not b and (v or len(loops) < len(s) + len(t)):
             places += [(left, right, (), a.cols) for left, right in self._places(b, u, a.rows)]
-        self.work.spend(1)
         for left, right, beyond, cols in places:
             first = Multiple(Rational(1), quotient(loops, s) or (), (), a, beyond)
             second = Multiple(Rational(-1), quotient(loops, t) or (), left, b, right)
             size = length((loops, u + beyond))
             heapq.heappush(self._pairs, (size, next(self._order), [first, second], a.rows, cols))
+        self.work.spend(1)
 
     def _close_up(self, rule: Equation) -> None:
         """Where the rule starts with a column that ends a given scalar, such as v'Au, queues it
@@ -246,6 +246,10 @@ class Ideal:
         """Resolves the shortest critical pair and returns the new rules; None when no pair is short
         enough.
         """
+        while self._unpaired:  # put off until now, since most goals need no completion
+            a, b = self._unpaired.popleft()
+            if not (a.retired or b.retired):
+                self._overlap(a, b)
         while self._pairs and self._pairs[0][0] <= longest:
             _, _, multiples, rows, cols = heapq.heappop(self._pairs)
             if not any(m.equation.retired for m in multiples):

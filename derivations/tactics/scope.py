@@ -171,8 +171,11 @@ class Scope:
         if not schema.variables:
             yield {}, schema.fact
             return
-        own = self.sites([schema.fact.left, schema.fact.right])
-        options = [list(dict.fromkeys(_matches(v, own, sites))) for v in schema.variables]
+        own = self.work.remember(schema, lambda: self.sites([schema.fact.left, schema.fact.right]))
+        key = schema, tuple(sites)
+        options = self.work.remember(
+            key, lambda: [list(dict.fromkeys(_matches(v, own, sites))) for v in schema.variables]
+        )
         for stages in islice(product(*options), MOST_INSTANCES):
             values = dict(zip(schema.variables, stages, strict=True))
             yield (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
 from ..kernel.axioms import equal, invertible, psd
 from ..kernel.rules import Theorem, sides
@@ -46,7 +47,10 @@ class Setting:
         self._expect_equations()
         if width:
             self._add_cancellations()
-        self.ideal = self.new_ideal()
+
+    @cached_property
+    def ideal(self) -> Ideal:
+        return self.new_ideal()
 
     def atoms(self, *ops: str) -> list[Term]:
         """The terms, of these kinds, of which the letters are blocks."""

@@ -1,5 +1,6 @@
 """The `lqproof` command. Each command imports its work when it runs, so that `--help` stays quick."""
 
+import atexit
 import errno
 import gc
 import os
@@ -35,8 +36,10 @@ app.command()(report)
 
 
 def main() -> None:
-    # Proofs keep many small objects alive, and rescanning them at the usual rate costs a quarter of the time.
+    # Proofs keep many small objects alive. Scanning them at the usual rate, and again at the exit, would take
+    # a quarter of the time.
     gc.set_threshold(100_000, 50, 100)
+    atexit.register(gc.freeze)
     try:
         try:
             app()

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -68,7 +71,8 @@ def verify(
         word for name, value in options.items() if value is not None for word in (f"--{name}", str(value))
     )
     command = shlex.join(["lqproof", "verify", *(ids or ()), *words])
-    with executor_for(jobs) as executor, progress("Verifying", 1) as advance:
+    collector = nullcontext() if game_file else _without_collection()
+    with collector, executor_for(jobs) as executor, progress("Verifying", 1) as advance:
         finished = 0.0
 
         def report(label: str, share: float) -> None:
@@ -84,3 +88,14 @@ def verify(
     else:
         print_findings(result, out, detailed=bool(ids or game_file))
     raise typer.Exit(1 if result.failed_checks else 0)
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """The paper's audit has a fixed size, and keeps nearly all that it makes: there is little to collect."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
