@@ -14,8 +14,8 @@ from pathlib import Path
 
 from lqproof.verify.conformance.answers import Solver, call
 from lqproof.verify.conformance.cases import DEFAULT_TOLERANCE, draw_cases
+from lqproof.verify.conformance.examination import Conformance, examine
 from lqproof.verify.conformance.features import choose_forms
-from lqproof.verify.conformance.session import Conformance, examine
 
 SOLVERS = Path(__file__).parents[1] / "examples" / "solvers"
 

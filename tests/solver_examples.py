@@ -8,8 +8,8 @@ import numpy as np
 
 from lqproof.verify.conformance.answers import call
 from lqproof.verify.conformance.cases import DEFAULT_TOLERANCE, draw_cases
+from lqproof.verify.conformance.examination import examine
 from lqproof.verify.conformance.features import choose_forms
-from lqproof.verify.conformance.session import examine
 
 FOLDER = Path(__file__).parents[1] / "examples" / "solvers"
 

@@ -16,7 +16,7 @@ from .evaluate import read_game, warn
 
 if TYPE_CHECKING:
     from ..conformance.cases import Case
-    from ..conformance.session import Conformance
+    from ..conformance.examination import Conformance
 
 FAILURES = Path("lqproof-failures")
 
@@ -73,7 +73,7 @@ def conform(
         raise InputError(f"timeout: {timeout:g} is not a number of seconds between 0 and a million.")
     with SolverProcess(target, timeout) as ask:
         from ..conformance.cases import checked_tolerance, draw_cases, schedule
-        from ..conformance.session import examine
+        from ..conformance.examination import examine
 
         allowed = checked_tolerance(tolerance)
         cases = [read_case(game)] if game else draw_cases(forms, seed)

@@ -10,8 +10,8 @@ from ...numeric.files import GameSource, as_game
 from ...numeric.game import Game
 from .answers import Solver, call
 from .cases import Case, checked_tolerance, draw_cases, prepare
+from .examination import examine
 from .features import DEFAULT_HORIZON, MOST_PLAYERS, choose_forms
-from .session import examine
 from .summary import as_text
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from .cases import Case
 from .data import Array, GameData, as_lists, sizes
+from .examination import Conformance
 from .judge import Fault
-from .session import Conformance
 
 LONGEST_LISTING = 1200  # characters of a game that are still worth showing
 

@@ -16,10 +16,10 @@ from ...numeric.game import Game
 from .answers import Answer, NoAnswer, plain_answer
 from .cases import DEFAULT_TOLERANCE, Case, Label, prepare
 from .data import GameData, as_lists
+from .examination import Conformance, conclude
 from .features import Forms
 from .judge import Outcome, can_decide, judge
 from .layouts import restored, usual_layouts
-from .session import Conformance, conclude
 
 FORMAT = "lqproof.vectors/1"
 
