@@ -12,7 +12,7 @@ from typing import Any
 
 from .rules import RULES, Kernel, Theorem
 from .statements import Clause, Declaration, Fact, Statement, Theory
-from .terms import KernelError, Stage, Term, require
+from .terms import KernelError, Stage, Term, postorder, require
 
 _RECORDS = {cls.__name__.lower(): cls for cls in (Stage, Fact, Clause, Statement, Declaration, Theory)}
 
@@ -93,15 +93,7 @@ def _item(items: Sequence[Any], i: int) -> Any:
 
 def ancestry(theorems: Sequence[Theorem]) -> Iterator[Theorem]:
     """Each theorem that these rest on, once, premises first."""
-    seen: set[Theorem] = set()
-    stack = [(theorem, False) for theorem in reversed(theorems)]
-    while stack:
-        theorem, ready = stack.pop()
-        if ready:
-            yield theorem
-        elif theorem not in seen:
-            seen.add(theorem)
-            stack += [(theorem, True), *((p, False) for p in reversed(theorem.premises))]
+    return postorder(theorems, lambda theorem: theorem.premises)
 
 
 def write(theory: Theory, claim: Statement, theorems: Sequence[Theorem], entrywise: bool) -> dict[str, Any]:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from operator import attrgetter
 from threading import Lock
-from typing import Any
+from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 Dim = tuple[int | str, ...]
@@ -16,6 +17,8 @@ ONE: Dim = (1,)
 BOUND = "#"
 """The stage variable that runs inside a sum or a product."""
 
+Node = TypeVar("Node")
+
 
 class KernelError(ValueError):
     """A term, a declaration or a proof step that the kernel does not accept."""
@@ -24,6 +27,19 @@ class KernelError(ValueError):
 def require(condition: object, message: str) -> None:
     if not condition:
         raise KernelError(message)
+
+
+def postorder(roots: Sequence[Node], parts: Callable[[Node], Sequence[Node]]) -> Iterator[Node]:
+    """Each node that the roots lead to, once, after its parts."""
+    seen: set[Node] = set()
+    stack = [(root, False) for root in reversed(roots)]
+    while stack:
+        node, ready = stack.pop()
+        if ready:
+            yield node
+        elif node not in seen:
+            seen.add(node)
+            stack += [(node, True), *((part, False) for part in reversed(parts(node)))]
 
 
 def same_size(a: Dim, b: Dim) -> bool:
@@ -186,15 +202,7 @@ class Term:
 
     def walk(self) -> Iterator[Term]:
         """Each distinct subterm once, parts before the whole."""
-        seen: set[Term] = set()
-        stack = [(self, False)]
-        while stack:
-            term, ready = stack.pop()
-            if ready:
-                yield term
-            elif term not in seen:
-                seen.add(term)
-                stack += [(term, True), *((a, False) for a in reversed(term.args))]
+        return postorder([self], attrgetter("args"))
 
 
 _LIVING: WeakValueDictionary[tuple[Any, ...], Term] = WeakValueDictionary()

@@ -9,7 +9,7 @@ from ..kernel.algebra import Form
 from ..kernel.axioms import equal
 from ..kernel.rules import Theorem, sides
 from ..kernel.statements import Fact
-from ..kernel.terms import BOUND, Stage, Term, identity, number, power, zero
+from ..kernel.terms import BOUND, Stage, Term, identity, number, postorder, power, zero
 from .recursions import noise_moments
 from .scope import is_guard
 from .workspace import Workspace, body, relation
@@ -17,6 +17,7 @@ from .workspace import Workspace, body, relation
 MOST_TERMS, MOST_PARTS = 16, 260
 """A formula with more terms, or more parts, than this is left to the certificate."""
 MILESTONES = ("conclusion", "induction step")
+TAKEN_AS_READ = ("lemma", "hypothesis", "it is defined", "a covariance is semidefinite")
 OPERATIONS = ("add", "add_strict", "scale", "scale_strict", "congruence", "trace_product", "trace_strict")
 
 
@@ -29,20 +30,14 @@ class Step:
 
 def narrate(work: Workspace, theorems: Sequence[Theorem]) -> tuple[tuple[str, ...], tuple[Step, ...]]:
     """The lemmas that the proof cites, and its readable steps. The proofs of those lemmas are not retold."""
+
+    def retold(theorem: Theorem) -> Sequence[Theorem]:
+        return () if work.notes.get(theorem, ("",))[0] in TAKEN_AS_READ else theorem.premises
+
     steps: dict[object, Step] = {}
-    seen: set[Theorem] = set()
-    stack = [(theorem, False) for theorem in reversed(theorems)]
-    while stack:
-        theorem, ready = stack.pop()
-        rule, note = work.notes.get(theorem, ("", ""))
-        if ready:
-            for step in _tell(work, theorem, rule, note):
-                steps.setdefault((step.fact, step.rule if step.rule.endswith("induction") else ""), step)
-        elif theorem not in seen:
-            seen.add(theorem)
-            stack.append((theorem, True))
-            if rule not in ("lemma", "hypothesis", "it is defined", "a covariance is semidefinite"):
-                stack += [(p, False) for p in reversed(theorem.premises)]
+    for theorem in postorder(theorems, retold):
+        for step in _tell(work, theorem, *work.notes.get(theorem, ("", ""))):
+            steps.setdefault((step.fact, step.rule if step.rule.endswith("induction") else ""), step)
     lemmas = [work.notes[t][1] for t in _cited(work, theorems)]
     return tuple(dict.fromkeys(lemmas)), tuple(steps.values())
 
